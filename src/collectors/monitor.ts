@@ -1,0 +1,95 @@
+import type { Logger } from 'pino';
+import { GatedRunner } from '../commands/runner.js';
+import type { Runner } from '../commands/types.js';
+import type { Settings } from '../config/settings.js';
+import type { CollectorData, CollectorName, Snapshot } from '../snapshot.js';
+import { Collector } from './collector.js';
+import { GpuInventory } from './gpu-inventory.js';
+import { gpuSource } from './gpu.js';
+import type { Machine } from './machine.js';
+import { nvlinkSource } from './nvlink.js';
+import { readUnits } from './systemd.js';
+import { processesSource, workloadsSource } from './workloads.js';
+import { xidSource } from './xid.js';
+
+type Collectors = { [Name in CollectorName]: Collector<CollectorData[Name]> };
+
+function createCollectors(settings: Settings, machine: Machine, runner: Runner, log: Logger): Collectors {
+  const inventory = new GpuInventory();
+  const gpu = new Collector('gpu', gpuSource(runner, inventory, settings.expectedGpus), log);
+  let firstGpuRun: Promise<unknown> | undefined;
+  const gpusKnown = () =>
+    (firstGpuRun ??= settings.collectors.includes('gpu') ? gpu.run() : Promise.resolve());
+  const readAllUnits = async () => ({ data: await readUnits(runner, settings.units, 'collection') });
+  return {
+    systemd: new Collector('systemd', readAllUnits, log),
+    gpu,
+    workloads: new Collector('workloads', workloadsSource(gpu.run, machine.readCgroup), log),
+    processes: new Collector('processes', processesSource(gpu.run), log),
+    xid: new Collector('xid', xidSource(runner, inventory, gpusKnown), log),
+    nvlink: new Collector('nvlink', nvlinkSource(runner, inventory), log),
+    host: new Collector('host', async () => ({ data: await machine.readHost() }), log),
+  };
+}
+
+export interface SnapshotRequest {
+  patienceSeconds?: number | undefined;
+  only?: CollectorName[];
+  /** Lets work on one collector's data overlap the wait for the others. */
+  onData?: (name: CollectorName, data: CollectorData[CollectorName]) => Promise<unknown>;
+}
+
+/** Runs the enabled collectors side by side, on demand or in the background. */
+export class Monitor {
+  readonly runner: Runner;
+  /** How long a caller with no deadline of its own waits: just past the command timeout. */
+  readonly patienceSeconds: number;
+  private readonly collectors: Collectors;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly settings: Settings,
+    readonly machine: Machine,
+    log: Logger,
+  ) {
+    this.runner = new GatedRunner(machine.launch, settings.commandTimeout);
+    this.patienceSeconds = settings.commandTimeout + 0.5;
+    this.collectors = createCollectors(settings, machine, this.runner, log);
+  }
+
+  /** Always collects once, so that the log says what is missing before anyone scrapes. */
+  start(): void {
+    const runAll = () => {
+      for (const name of this.settings.collectors) void this.collectors[name].run();
+    };
+    runAll();
+    if (this.settings.collectInterval > 0)
+      this.timer = setInterval(runAll, this.settings.collectInterval * 1000);
+  }
+
+  async snapshot({
+    patienceSeconds = this.patienceSeconds,
+    only,
+    onData,
+  }: SnapshotRequest = {}): Promise<Snapshot> {
+    const { collectors, collectInterval, commandTimeout } = this.settings;
+    // A run may wait one timeout for its turn and take another.
+    const maxAgeSeconds = collectInterval + 2 * commandTimeout;
+    const read = async (name: CollectorName) => {
+      const collector = this.collectors[name];
+      const result = await (this.timer
+        ? collector.recent(maxAgeSeconds, patienceSeconds)
+        : collector.fresh(patienceSeconds));
+      if (result.data) await onData?.(name, result.data);
+      return [name, result] as const;
+    };
+    return Object.fromEntries(
+      await Promise.all(collectors.filter((name) => only?.includes(name) ?? true).map(read)),
+    );
+  }
+
+  async stop(): Promise<void> {
+    clearInterval(this.timer);
+    await this.runner.close();
+  }
+}

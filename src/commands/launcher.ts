@@ -1,0 +1,110 @@
+import { constants } from 'node:os';
+import type { Readable } from 'node:stream';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { execa } from 'execa';
+import { within } from '../async.js';
+import { Failure } from '../failure.js';
+import { groupIsRunning, signalGroup } from './process-group.js';
+import type { Launcher, Tool } from './types.js';
+
+const KILL_GRACE_SECONDS = 1;
+const PIPE_GRACE_SECONDS = 0.2;
+const INHERITED_VARIABLES = ['PATH', 'LD_LIBRARY_PATH', 'DBUS_SYSTEM_BUS_ADDRESS', 'TZ'];
+
+const WHEN_MISSING: Record<Tool, string> = {
+  systemctl: 'Install systemd, or start with --no-collector.systemd.',
+  journalctl: 'Install systemd.',
+  'nvidia-smi': 'Install the NVIDIA driver, set --nvidia-smi.path, or start with --no-collector.gpu.',
+};
+
+function cannotStart(tool: Tool, code: string | undefined, detail: string | undefined): Failure {
+  if (code === 'ENOENT' || code === 'ENOTDIR') {
+    return new Failure('missing_binary', `${tool} was not found. ${WHEN_MISSING[tool]}`, { detail });
+  }
+  if (code === 'EACCES' || code === 'EPERM') {
+    const message = `${tool} may not be executed by this user. Check the mode of the file.`;
+    return new Failure('permission_denied', message, { detail });
+  }
+  return new Failure('command_failed', `${tool} could not be started (${code ?? 'no reason'}).`, { detail });
+}
+
+const closed = (stream: Readable) => new Promise((resolve) => stream.once('close', resolve));
+
+/** Starts real processes: no shell, a minimal environment, and each in a process group of its own. */
+export function createLauncher(nvidiaSmiPath: string, parentEnv: NodeJS.ProcessEnv): Launcher {
+  const env = {
+    ...Object.fromEntries(INHERITED_VARIABLES.map((name) => [name, parentEnv[name]])),
+    LC_ALL: 'C',
+    SYSTEMD_COLORS: '0',
+    // In a container that shares the host's PIDs, systemctl otherwise exits 0 and prints nothing.
+    SYSTEMD_IGNORE_CHROOT: '1',
+  };
+  // --timestamp=unix needs systemd 251, so systemctl prints dates, in a known zone.
+  const systemctlEnv = { ...env, TZ: 'UTC' };
+
+  return ({ tool, args }, output) => {
+    const subprocess = execa(tool === 'nvidia-smi' ? nvidiaSmiPath : tool, args, {
+      env: tool === 'systemctl' ? systemctlEnv : env,
+      extendEnv: false,
+      detached: true,
+      stdin: 'ignore',
+      buffer: false,
+      encoding: 'buffer',
+      reject: false,
+    });
+    const { pid, stdout, stderr } = subprocess;
+    if (pid === undefined) {
+      const finished = subprocess.then(({ code, originalMessage }) => {
+        throw cannotStart(tool, code, originalMessage);
+      });
+      return { finished, gone: Promise.resolve(), terminate: () => undefined };
+    }
+
+    stdout.on('data', (chunk: Buffer) => output.stdout(chunk));
+    stderr.on('data', (chunk: Buffer) => output.stderr(chunk));
+    const pipesClosed = Promise.all([closed(stdout), closed(stderr)]);
+    const closePipes = () => {
+      stdout.destroy();
+      stderr.destroy();
+    };
+
+    let killTimer: NodeJS.Timeout | undefined;
+    const terminate = () => {
+      if (killTimer) return;
+      signalGroup(pid, 'SIGTERM');
+      killTimer = setTimeout(() => signalGroup(pid, 'SIGKILL'), KILL_GRACE_SECONDS * 1000);
+    };
+
+    // execa's own promise also waits for the pipes, which a grandchild can hold open for ever.
+    const finished = new Promise<number>((resolve) => {
+      subprocess.once('exit', (code, signal) =>
+        resolve(code ?? 128 + (signal ? constants.signals[signal] : 0)),
+      );
+    }).then(async (exitCode) => {
+      const drained = await within<unknown>(PIPE_GRACE_SECONDS, pipesClosed, () => false);
+      // After a stall, timers fire before pending reads: give those one more turn.
+      if (!drained) await nextTurn();
+      closePipes();
+      return exitCode;
+    });
+
+    // A wrapper script can die and leave the real tool behind, still inside the driver.
+    const gone = finished.then(async () => {
+      for (let pause = 20; await groupIsRunning(pid); pause = Math.min(pause * 2, 1000)) {
+        terminate();
+        await sleep(pause);
+      }
+      clearTimeout(killTimer);
+    });
+
+    return {
+      finished,
+      gone,
+      terminate: () => {
+        terminate();
+        stdout.pause();
+        stderr.pause();
+      },
+    };
+  };
+}

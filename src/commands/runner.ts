@@ -1,0 +1,158 @@
+import { monotonicSeconds, within } from '../async.js';
+import { asFailure, Failure } from '../failure.js';
+import { Gate } from './gate.js';
+import { MAX_STDOUT_BYTES, OutputCollector } from './output.js';
+import { TOOLS } from './types.js';
+import type { Child, Command, CommandResult, Launcher, Outcome, Runner, RunOptions, Tool } from './types.js';
+
+const REQUEST_CONCURRENCY = 4;
+/** A healthy process is gone this long after SIGTERM. */
+const JAM_AFTER_SECONDS = 0.25;
+/** Long enough for the launcher to follow SIGTERM with SIGKILL. */
+const CLOSE_PATIENCE_SECONDS = 1.5;
+
+interface Running {
+  tool: Tool;
+  child: Child;
+  startedAt: number;
+  abandoned: boolean;
+}
+
+function createGates(): Record<Tool, Record<RunOptions['lane'], Gate>> {
+  const separateLanes = () => ({ collection: new Gate(1), request: new Gate(REQUEST_CONCURRENCY) });
+  // Concurrent runs only queue in the driver, and pile up for good when it hangs.
+  const driver = new Gate(1);
+  return {
+    systemctl: separateLanes(),
+    journalctl: separateLanes(),
+    'nvidia-smi': { collection: driver, request: driver },
+  };
+}
+
+const zeroRuns = (): Record<Outcome, number> => ({
+  success: 0,
+  error: 0,
+  timeout: 0,
+  missing_binary: 0,
+  output_limit: 0,
+});
+
+function timeoutAdvice(tool: Tool): string {
+  return tool === 'nvidia-smi'
+    ? 'The driver is hung or slow: look for Xids in the kernel log, enable persistence mode, or raise --command.timeout.'
+    : 'The node may be overloaded; if it is only slow, raise --command.timeout.';
+}
+
+/** Adds the gate, the timeout, the output cap and the bookkeeping to a launcher. */
+export class GatedRunner implements Runner {
+  private readonly gates = createGates();
+  private readonly runs = { systemctl: zeroRuns(), journalctl: zeroRuns(), 'nvidia-smi': zeroRuns() };
+  private readonly exitCodes: Partial<Record<Tool, number>> = {};
+  private readonly running = new Set<Running>();
+  private closed = false;
+
+  constructor(
+    private readonly launch: Launcher,
+    private readonly timeoutSeconds: number,
+  ) {}
+
+  async run(command: Command, { lane, onLine }: RunOptions): Promise<CommandResult> {
+    const { tool } = command;
+    const gate = this.gates[tool][lane];
+    await this.enter(gate, tool, lane);
+
+    const [outcome, result] = await this.execute(command, gate, onLine);
+    this.runs[tool][outcome] += 1;
+    if (command.reportsExitCode)
+      this.exitCodes[tool] = result instanceof Failure ? undefined : result.exitCode;
+    if (result instanceof Failure) throw result;
+    return result;
+  }
+
+  stats() {
+    const now = monotonicSeconds();
+    const abandoned = [...this.running].filter((run) => run.abandoned);
+    return TOOLS.map((tool) => ({
+      tool,
+      runs: { ...this.runs[tool] },
+      exitCode: this.exitCodes[tool],
+      stuckSeconds: Math.max(
+        0,
+        ...abandoned.filter((run) => run.tool === tool).map((run) => now - run.startedAt),
+      ),
+    }));
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    const children = [...this.running].map((run) => run.child);
+    for (const child of children) child.terminate();
+    await within(CLOSE_PATIENCE_SECONDS, Promise.all(children.map((child) => child.gone)), () => []);
+  }
+
+  private async enter(gate: Gate, tool: Tool, lane: RunOptions['lane']): Promise<void> {
+    const admission = await gate.enter(lane === 'collection', this.timeoutSeconds);
+    if (admission === 'jammed') {
+      const advice = tool === 'nvidia-smi' ? ' The driver is hung; if that lasts, reboot the node.' : '';
+      throw new Failure('timeout', `An earlier ${tool} is stuck, so no new one was started.${advice}`);
+    }
+    if (admission === 'late') {
+      throw new Failure('timeout', `${tool} timed out waiting for an earlier run. ${timeoutAdvice(tool)}`);
+    }
+    if (this.closed) {
+      gate.leave(false);
+      throw new Failure('command_failed', 'The exporter is shutting down.');
+    }
+  }
+
+  private execute(command: Command, gate: Gate, onLine: RunOptions['onLine']) {
+    const { tool } = command;
+    return new Promise<[Outcome, CommandResult | Failure]>((resolve) => {
+      let jammed = false;
+      let jamTimer: NodeJS.Timeout | undefined;
+      const abandon = (outcome: Outcome, failure: Failure) => {
+        if (run.abandoned) return;
+        run.abandoned = true;
+        output.discard();
+        run.child.terminate();
+        jamTimer = setTimeout(() => {
+          jammed = true;
+          gate.jam();
+        }, JAM_AFTER_SECONDS * 1000);
+        resolve([outcome, failure]);
+      };
+
+      const output = new OutputCollector(() => {
+        const message = `${tool} printed more than ${MAX_STDOUT_BYTES / 2 ** 20} MiB and was stopped. Check that it is the real tool.`;
+        abandon('output_limit', new Failure('command_failed', message));
+      }, onLine);
+      const run = {
+        tool,
+        child: this.launch(command, output),
+        startedAt: monotonicSeconds(),
+        abandoned: false,
+      };
+      this.running.add(run);
+
+      // Keeps running after the answer, to catch what the child leaves behind.
+      const deadline = setTimeout(() => {
+        const message = `${tool} timed out after ${this.timeoutSeconds} s. ${timeoutAdvice(tool)}`;
+        abandon('timeout', new Failure('timeout', message));
+      }, this.timeoutSeconds * 1000);
+
+      const answered = run.child.finished.then(
+        (exitCode) => resolve([exitCode === 0 ? 'success' : 'error', { exitCode, ...output.finish() }]),
+        (error: unknown) => {
+          const failure = asFailure(error);
+          resolve([failure.code === 'missing_binary' ? 'missing_binary' : 'error', failure]);
+        },
+      );
+      void Promise.all([answered, run.child.gone]).then(() => {
+        clearTimeout(deadline);
+        clearTimeout(jamTimer);
+        this.running.delete(run);
+        gate.leave(jammed);
+      });
+    });
+  }
+}

@@ -1,0 +1,56 @@
+export const TOOLS = ['systemctl', 'journalctl', 'nvidia-smi'] as const;
+export type Tool = (typeof TOOLS)[number];
+
+export const OUTCOMES = ['success', 'error', 'timeout', 'missing_binary', 'output_limit'] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+export interface Command {
+  tool: Tool;
+  args: string[];
+  /** Set on a collector's main query, whose exit code says something about the node. */
+  reportsExitCode?: boolean;
+}
+
+export interface RunOptions {
+  /** Collection never queues behind more than one API request. */
+  lane: 'collection' | 'request';
+  /** Receives stdout line by line instead of its being kept, so that output of any size fits. */
+  onLine?: (line: string) => void;
+}
+
+export interface CommandResult {
+  /** 128 + N after signal N. */
+  exitCode: number;
+  stdout: string;
+  stderr: string;
+}
+
+export interface CommandStats {
+  tool: Tool;
+  runs: Record<Outcome, number>;
+  exitCode: number | undefined;
+  stuckSeconds: number;
+}
+
+export interface Runner {
+  /** Resolves whatever the exit code; rejects with a Failure when the command gave no complete answer. */
+  run(command: Command, options: RunOptions): Promise<CommandResult>;
+  stats(): CommandStats[];
+  /** Ends every child and refuses new ones. */
+  close(): Promise<void>;
+}
+
+export interface OutputSink {
+  stdout(chunk: Buffer): void;
+  stderr(chunk: Buffer): void;
+}
+
+export interface Child {
+  /** The exit code, once the output has been delivered. Rejects when the program cannot start. */
+  finished: Promise<number>;
+  /** Resolves once nothing of the child is left. With a hung driver, that may be never. */
+  gone: Promise<void>;
+  terminate(): void;
+}
+
+export type Launcher = (command: Command, output: OutputSink) => Child;

@@ -1,0 +1,65 @@
+import { quoted, UsageError } from './error.js';
+import { COLLECTOR_NAMES, OPTIONS } from './options.js';
+import { DEFAULT_UNITS } from './units.js';
+import { boolean } from './values.js';
+
+/** One source of settings: raw values by flag name, each with the name under which the user gave it. */
+export type Layer = Map<string, { value: unknown; origin: string }>;
+
+export type Flags = Record<string, unknown>;
+
+function layerOf(entries: (readonly [name: string, value: unknown, origin: string])[]): Layer {
+  const given = entries.filter(([, value]) => value !== undefined && value !== null);
+  return new Map(given.map(([name, value, origin]) => [name, { value, origin }]));
+}
+
+export const flagLayer = (flags: Flags): Layer =>
+  layerOf(
+    Object.entries(flags).map(([name, value]) => [
+      name === 'unit' ? 'units' : name,
+      typeof value === 'boolean' ? String(value) : value,
+      `--${name}`,
+    ]),
+  );
+
+export const fileLayer = (values: Map<string, unknown>, path: string): Layer =>
+  layerOf([...values].map(([name, value]) => [name, value === '' ? null : value, `${path}: ${name}`]));
+
+export const defaultLayer = (): Layer =>
+  layerOf([
+    ...Object.values(OPTIONS).map(({ name, fallback }) => [name, fallback, 'the default'] as const),
+    ['units', DEFAULT_UNITS, 'the default'],
+  ]);
+
+export function environmentLayer(env: NodeJS.ProcessEnv): Layer {
+  const read = (name = '') => env[name]?.trim() || undefined;
+  const list = (name: string) =>
+    read(name)
+      ?.split(',')
+      .map((item) => item.trim())
+      .filter(Boolean);
+
+  const switches = (variable: string, value: string) =>
+    (list(variable) ?? []).map((name) => {
+      if (!COLLECTOR_NAMES.some((known) => known === name)) {
+        throw new UsageError(
+          `${variable}: unknown collector ${quoted(name)}; expected ${COLLECTOR_NAMES.join(', ')}`,
+        );
+      }
+      return [`collector.${name}`, value, variable] as const;
+    });
+
+  return layerOf([
+    // Other programs give DEBUG other meanings, so any value but a true one is ignored.
+    ['log.level', boolean.safeParse(read('DEBUG')).data ? 'debug' : undefined, 'DEBUG'],
+    ...Object.values(OPTIONS).map(
+      ({ name, env: variable }) => [name, read(variable), variable ?? ''] as const,
+    ),
+    ['host', read('BIND_ADDRESS'), 'BIND_ADDRESS'],
+    ['port', read('PORT'), 'PORT'],
+    ['config.file', read('CONFIG_FILE'), 'CONFIG_FILE'],
+    ['units', list('UNITS'), 'UNITS'],
+    ...switches('COLLECTORS', 'true'),
+    ...switches('NO_COLLECTORS', 'false'),
+  ]);
+}

@@ -1,0 +1,102 @@
+import type { CollectorName } from '../snapshot.js';
+import { UsageError } from './error.js';
+import { defaultLayer, environmentLayer, fileLayer, flagLayer, type Flags, type Layer } from './layers.js';
+import { COLLECTOR_NAMES, COLLECTORS, OPTIONS, type OptionSpec } from './options.js';
+import type { Settings, TlsFiles } from './settings.js';
+import { readAllowlist } from './units.js';
+import { boolean, host, port, readValue, text } from './values.js';
+
+type Named<T> = Pick<OptionSpec<T>, 'name' | 'type'>;
+
+/** How messages name a setting that the user has yet to give. */
+export const nameOf = ({ name, env }: OptionSpec): string => `--${name}${env ? ` (${env})` : ''}`;
+
+/** The strongest layer comes first. */
+const find = (layers: Layer[], name: string) => layers.find((layer) => layer.has(name))?.get(name);
+
+function optional<T>(layers: Layer[], { name, type }: Named<T>): T | undefined {
+  const given = find(layers, name);
+  return given && readValue(type, given.value, given.origin);
+}
+
+function required<T>(layers: Layer[], option: Named<T>): T {
+  const value = optional(layers, option);
+  if (value === undefined) throw new Error(`${option.name} has no default`);
+  return value;
+}
+
+/** The layers down to the first that sets `name`: those that can override it. */
+const downTo = (layers: Layer[], name: string) =>
+  layers.slice(0, layers.findIndex((layer) => layer.has(name)) + 1);
+
+function readListen(layers: Layer[]): Settings['listen'] {
+  const deciding = downTo(layers, OPTIONS.listenAddress.name);
+  const socket = optional(deciding, OPTIONS.socket);
+  if (socket !== undefined) return { socket };
+  const address = required(deciding, OPTIONS.listenAddress);
+  return {
+    host: optional(deciding, { name: 'host', type: host }) ?? address.host,
+    port: optional(deciding, { name: 'port', type: port }) ?? address.port,
+  };
+}
+
+function readTls(layers: Layer[], listen: Settings['listen']): TlsFiles | undefined {
+  const cert = optional(layers, OPTIONS.tlsCert);
+  const key = optional(layers, OPTIONS.tlsKey);
+  const clientCa = optional(layers, OPTIONS.clientCa);
+  const requireClientCert = required(layers, OPTIONS.requireClientCert);
+  const requireTls = required(layers, OPTIONS.requireTls) && !('socket' in listen);
+
+  const needs = (option: OptionSpec, isSet: unknown, other: OptionSpec, otherIsSet: unknown) => {
+    if (isSet && !otherIsSet) throw new UsageError(`${nameOf(option)} needs ${nameOf(other)}`);
+  };
+  needs(OPTIONS.tlsCert, cert, OPTIONS.tlsKey, key);
+  needs(OPTIONS.tlsKey, key, OPTIONS.tlsCert, cert);
+  needs(OPTIONS.requireClientCert, requireClientCert, OPTIONS.clientCa, clientCa);
+  needs(OPTIONS.clientCa, clientCa, OPTIONS.tlsCert, cert);
+  needs(OPTIONS.requireTls, requireTls, OPTIONS.tlsCert, cert);
+  return cert && key ? { cert, key, clientCa, requireClientCert } : undefined;
+}
+
+function readCollectors(layers: Layer[]): CollectorName[] {
+  const chosen = (name: CollectorName) => optional(layers, { name: `collector.${name}`, type: boolean });
+  const hasGpu = chosen('gpu') ?? true;
+  return COLLECTOR_NAMES.filter((name) => {
+    const { onByDefault, needsGpu } = COLLECTORS[name];
+    if (!needsGpu || hasGpu) return chosen(name) ?? onByDefault;
+    if (chosen(name))
+      throw new UsageError(`--collector.${name} needs the gpu collector, which is switched off`);
+    return false;
+  });
+}
+
+/** Flag beats environment beats YAML file beats default. Throws a UsageError that names the setting. */
+export async function loadSettings(flags: Flags, env: NodeJS.ProcessEnv): Promise<Settings> {
+  const layers = [flagLayer(flags), environmentLayer(env)];
+  const file = find(layers, 'config.file');
+  if (file) {
+    const path = readValue(text, file.value, file.origin);
+    const { readYamlFile } = await import('./yaml-file.js');
+    layers.push(fileLayer(readYamlFile(path, file.origin), path));
+  }
+  layers.push(defaultLayer());
+
+  const listen = readListen(layers);
+  const units = find(layers, 'units');
+  return {
+    listen,
+    tls: readTls(layers, listen),
+    tokenFile: optional(layers, OPTIONS.tokenFile),
+    commandTimeout: required(layers, OPTIONS.commandTimeout),
+    maxOutputBytes: required(layers, OPTIONS.maxOutputBytes),
+    defaultLogLines: required(layers, OPTIONS.defaultLogLines),
+    maxLogLines: required(layers, OPTIONS.maxLogLines),
+    maxLogMinutes: required(layers, OPTIONS.maxLogMinutes),
+    logLevel: required(layers, OPTIONS.logLevel),
+    collectInterval: required(layers, OPTIONS.collectInterval),
+    expectedGpus: optional(layers, OPTIONS.expectedGpus),
+    nvidiaSmiPath: required(layers, OPTIONS.nvidiaSmiPath),
+    units: readAllowlist(units?.value, units?.origin ?? 'units'),
+    collectors: readCollectors(layers),
+  };
+}

@@ -1,0 +1,64 @@
+import { UNIT_SUFFIX, unitNameProblem } from '../parsers/unit-name.js';
+import type { AllowedUnit } from '../snapshot.js';
+import { quoted, UsageError } from './error.js';
+import { boolean, readValue, text, type ValueType } from './values.js';
+
+export const MAX_UNITS = 500;
+const FIELDS = ['unit', 'id', 'description', 'optional', 'logs'];
+
+export const DEFAULT_UNITS = [
+  { unit: 'admission-controller', description: 'Admission controller' },
+  { unit: 'system-manager', description: 'System manager' },
+  { unit: 'attestation-service', description: 'Attestation service' },
+  { unit: 'k3s', description: 'Kubernetes (k3s)' },
+  { unit: 'nvidia-persistenced', description: 'NVIDIA persistence daemon' },
+  { unit: 'nvidia-fabricmanager', description: 'NVIDIA fabric manager' },
+  { unit: 'infiniband-config', description: 'InfiniBand configuration' },
+];
+
+export const isMapping = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+function readUnit(entry: unknown, origin: string): AllowedUnit {
+  const fields = isMapping(entry) ? entry : { unit: entry };
+  const unknownKey = Object.keys(fields).find((key) => !FIELDS.includes(key));
+  if (unknownKey !== undefined) {
+    throw new UsageError(`${origin}: unknown key ${quoted(unknownKey)}; expected ${FIELDS.join(', ')}`);
+  }
+  if ((fields.unit ?? '') === '') throw new UsageError(`${origin}: the entry ${quoted(entry)} names no unit`);
+
+  const name = readValue(text, fields.unit, `${origin}: a unit`);
+  const unit = UNIT_SUFFIX.test(name) ? name : `${name}.service`;
+  const problem = unitNameProblem(unit);
+  if (problem) throw new UsageError(`${origin}: ${quoted(name)} ${problem}`);
+
+  const field = <T>(key: string, type: ValueType<T>) =>
+    (fields[key] ?? '') === '' ? undefined : readValue(type, fields[key], `${origin}: ${key} of ${unit}`);
+  const id = field('id', text) ?? unit.replace(/\.service$/, '');
+  if (!/^(?!\.+$)[\w:.\\@-]{1,255}$/.test(id)) {
+    throw new UsageError(`${origin}: the id ${quoted(id)} may hold only letters, digits and : - _ . \\ @`);
+  }
+  return {
+    id,
+    unit,
+    description: field('description', text),
+    optional: field('optional', boolean) ?? false,
+    logs: field('logs', boolean) ?? true,
+  };
+}
+
+export function readAllowlist(entries: unknown, origin: string): AllowedUnit[] {
+  if (!Array.isArray(entries)) throw new UsageError(`${origin} must be a list, not ${quoted(entries)}`);
+  if (entries.length === 0) {
+    throw new UsageError(`${origin} names no unit; to watch none, switch the systemd collector off`);
+  }
+  if (entries.length > MAX_UNITS) {
+    throw new UsageError(`${origin} names ${entries.length} units; the limit is ${MAX_UNITS}`);
+  }
+  const units = entries.map((entry) => readUnit(entry, origin));
+  for (const key of ['id', 'unit'] as const) {
+    const twin = units.find((unit, i) => units.findIndex((other) => other[key] === unit[key]) !== i);
+    if (twin) throw new UsageError(`${origin}: duplicate ${key} ${quoted(twin[key])}`);
+  }
+  return units;
+}

@@ -1,0 +1,25 @@
+export type FailureCode = 'command_failed' | 'permission_denied' | 'missing_binary' | 'timeout';
+
+/** Something on the node that did not work. The message names the cause and is safe to show to clients. */
+export class Failure extends Error {
+  constructor(
+    readonly code: FailureCode,
+    message: string,
+    /** `detail` may hold raw output and paths, so it goes to the log only. */
+    readonly context: { exitCode?: number | null; detail?: string } = {},
+  ) {
+    super(message);
+  }
+}
+
+export function asFailure(error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  return new Failure('command_failed', 'An unexpected error occurred; see the log of the exporter.', {
+    detail: error instanceof Error ? error.stack : String(error),
+  });
+}
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+export const errnoOf = (error: unknown): string | undefined =>
+  error instanceof Error && 'code' in error ? String(error.code) : undefined;

@@ -1,0 +1,59 @@
+import type { ErrorRequestHandler } from 'express';
+import type { Logger } from 'pino';
+import { Failure, type FailureCode } from '../failure.js';
+
+export class HttpError extends Error {
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    message: string,
+    readonly extra: { fields?: Record<string, unknown>; headers?: Record<string, string> } = {},
+  ) {
+    super(message);
+  }
+}
+
+const STATUS_OF: Record<FailureCode, number> = {
+  command_failed: 502,
+  permission_denied: 502,
+  missing_binary: 503,
+  timeout: 504,
+};
+/** A client that polls a broken route must not fill the log. */
+const LOG_AGAIN_MILLISECONDS = 600_000;
+
+export const notFound = () => new HttpError(404, 'not_found', 'There is no such route.');
+
+export function errorHandler(log: Logger): ErrorRequestHandler {
+  const loggedAt = new Map<string, number>();
+
+  function toHttpError(error: unknown): HttpError {
+    if (error instanceof HttpError) return error;
+    // The router throws this for a path with a broken percent-escape.
+    if (error instanceof URIError) return notFound();
+    if (!(error instanceof Failure)) {
+      log.error({ err: error }, 'Request failed');
+      return new HttpError(
+        500,
+        'internal_error',
+        'An unexpected error occurred; see the log of the exporter.',
+      );
+    }
+    const { code, message, context } = error;
+    if (Date.now() - (loggedAt.get(message) ?? 0) > LOG_AGAIN_MILLISECONDS) {
+      loggedAt.set(message, Date.now());
+      log.warn(context, `Request failed: ${message}`);
+    }
+    const fields = code === 'command_failed' ? { exit_code: context.exitCode ?? null } : {};
+    return new HttpError(STATUS_OF[code], code, message, { fields });
+  }
+
+  return (error: unknown, _request, response, next) => {
+    if (response.headersSent) return next(error);
+    const { status, code, message, extra } = toHttpError(error);
+    response
+      .status(status)
+      .set(extra.headers ?? {})
+      .json({ detail: { error: code, message, ...extra.fields } });
+  };
+}

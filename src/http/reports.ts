@@ -1,0 +1,50 @@
+import { within } from '../async.js';
+import type { Monitor } from '../collectors/monitor.js';
+import { gpuTextReport } from '../commands/allowed.js';
+import type { Settings } from '../config/settings.js';
+import { asFailure } from '../failure.js';
+import { nvidiaSmiBody, overviewBody } from './bodies.js';
+import type { NvidiaSmi, Overview } from './schemas.js';
+
+/** The answers that involve nvidia-smi's text report. Equal requests share one run. */
+export class Reports {
+  private readonly running = new Map<string, Promise<NvidiaSmi>>();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly monitor: Monitor,
+  ) {}
+
+  nvidiaSmi(detail: boolean, gpu: number | 'all'): Promise<NvidiaSmi> {
+    const command = gpuTextReport(detail, gpu);
+    const key = command.args.join(' ');
+    const body =
+      this.running.get(key) ??
+      this.monitor.runner
+        .run(command, { lane: 'request' })
+        .then((result) =>
+          nvidiaSmiBody({ args: command.args, detail, gpu }, result, this.settings.maxOutputBytes),
+        )
+        .finally(() => this.running.delete(key));
+    this.running.set(key, body);
+    return body;
+  }
+
+  /** Never rejects: a broken node is a result. */
+  async overview(): Promise<Overview> {
+    const [snapshot, gpu] = await Promise.all([
+      this.monitor.snapshot({ only: ['systemd', 'gpu', 'workloads'] }),
+      this.settings.collectors.includes('gpu') ? this.gpuTable() : null,
+    ]);
+    return overviewBody(snapshot, this.settings.units, gpu);
+  }
+
+  private gpuTable(): Promise<NvidiaSmi> {
+    const notRun = (error: string) => ({
+      ...nvidiaSmiBody({ args: [], detail: false, gpu: 'all' }, undefined, 0),
+      error,
+    });
+    const table = this.nvidiaSmi(false, 'all').catch((error: unknown) => notRun(asFailure(error).message));
+    return within(this.monitor.patienceSeconds, table, () => notRun('nvidia-smi timed out.'));
+  }
+}

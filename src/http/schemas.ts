@@ -1,0 +1,97 @@
+// The bodies of the JSON routes. Their types and docs/openapi.json both come from here.
+import * as z from 'zod';
+import { REASON_CODES } from '../verdict.js';
+
+const reading = z.number().nullable();
+const property = z.string().nullable();
+
+export const Health = z.object({ status: z.literal('ok') });
+
+export const Service = z.object({ id: z.string(), unit: z.string(), description: z.string() });
+
+export const ServiceList = z.object({ services: z.array(Service) });
+
+export const ServiceStatus = z.object({
+  service: Service,
+  status: z
+    .object({
+      load_state: z.string(),
+      active_state: z.string(),
+      sub_state: property,
+      unit_file_state: property,
+      main_pid: property,
+      exit_code: property.describe('ExecMainCode: 1 exited, 2 killed, 3 dumped core'),
+      exit_status: property.describe('ExecMainStatus: the exit status or the signal'),
+    })
+    .nullable(),
+  healthy: z.boolean(),
+  error: z.string().nullable(),
+});
+
+export const ServiceLogs = z.object({
+  service: Service.pick({ id: true, unit: true }),
+  requested_lines: z.int(),
+  returned_lines: z.int(),
+  stdout_truncated: z.boolean(),
+  logs: z.array(z.string()),
+});
+
+export const NvidiaSmi = z.object({
+  command: z.array(z.string()),
+  exit_code: z.int().nullable(),
+  stdout: z.string(),
+  stderr: z.string(),
+  stdout_lines: z.array(z.string()),
+  stderr_lines: z.array(z.string()),
+  stdout_truncated: z.boolean(),
+  stderr_truncated: z.boolean(),
+  detail: z.boolean(),
+  gpu: z.string(),
+  status: z.enum(['ok', 'error']),
+  error: z.string().optional().describe('Only in /overview, when nvidia-smi could not run'),
+});
+
+export const GpuSummary = z.object({
+  index: z.int(),
+  uuid: z.string(),
+  name: z.string(),
+  pci_bus_id: z.string(),
+  up: z.boolean(),
+  util_ratio: reading,
+  mem_used_bytes: reading,
+  mem_total_bytes: reading,
+  temp_celsius: reading,
+  temp_headroom_celsius: reading,
+  power_watts: reading,
+  power_limit_watts: reading,
+  recovery_action: z.string().nullable(),
+  owners: z.array(
+    z.object({
+      unit: z.string(),
+      container_id: z.string(),
+      pod_uid: z.string(),
+      mem_bytes: reading,
+      processes: z.int(),
+    }),
+  ),
+});
+
+export const Overview = z.object({
+  status: z.enum(['ok', 'degraded']),
+  services: z.array(ServiceStatus),
+  gpu: NvidiaSmi.nullable(),
+  timestamp: z.string().describe('ISO 8601'),
+  reasons: z.array(z.object({ code: z.enum(REASON_CODES), subject: z.string(), message: z.string() })),
+  gpus: z.array(GpuSummary),
+});
+
+export const ErrorBody = z.object({
+  detail: z.looseObject({ error: z.string(), message: z.string(), exit_code: z.int().nullable().optional() }),
+});
+
+export type Service = z.infer<typeof Service>;
+export type ServiceStatus = z.infer<typeof ServiceStatus>;
+export type ServiceLogs = z.infer<typeof ServiceLogs>;
+export type NvidiaSmi = z.infer<typeof NvidiaSmi>;
+export type GpuSummary = z.infer<typeof GpuSummary>;
+export type Overview = z.infer<typeof Overview>;

@@ -1,0 +1,44 @@
+import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http';
+import { createServer as createHttpsServer } from 'node:https';
+import type { SecureContextOptions } from 'node:tls';
+
+const REQUEST_MILLISECONDS = 10_000;
+/** Longer than the usual scrape intervals, so that Prometheus keeps its connection. */
+const KEEP_ALIVE_MILLISECONDS = 65_000;
+const STALLED_READER_MILLISECONDS = 60_000;
+const MAX_CONNECTIONS = 1024;
+
+export interface TlsOptions {
+  context: SecureContextOptions;
+  requireClientCert: boolean;
+}
+
+/** `longestAnswerSeconds` is the most that a route can take, during which its connection is rightly silent. */
+export function createServer(
+  app: RequestListener,
+  tls: TlsOptions | undefined,
+  longestAnswerSeconds: number,
+): Server {
+  const limits = {
+    headersTimeout: REQUEST_MILLISECONDS,
+    requestTimeout: REQUEST_MILLISECONDS,
+    keepAliveTimeout: KEEP_ALIVE_MILLISECONDS,
+    connectionsCheckingInterval: 1000,
+  };
+  const server = tls
+    ? createHttpsServer({
+        ...limits,
+        ...tls.context,
+        handshakeTimeout: REQUEST_MILLISECONDS,
+        requestCert: tls.requireClientCert,
+        rejectUnauthorized: true,
+      })
+    : createHttpServer(limits);
+  server.maxConnections = MAX_CONNECTIONS;
+  // Node's header timeout starts at the first byte, so a client that sends none needs the socket's own.
+  server.timeout = REQUEST_MILLISECONDS;
+  return server.on('request', (request, response) => {
+    request.socket.setTimeout(longestAnswerSeconds * 1000 + STALLED_READER_MILLISECONDS);
+    app(request, response);
+  });
+}

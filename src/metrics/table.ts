@@ -1,0 +1,81 @@
+// A metric is one row of a table. The scrape and docs/metrics.md are both produced from the rows.
+import type { GpuIdentity } from '../snapshot.js';
+
+export type Labels = Record<string, string>;
+/** Undefined gives no series. */
+export type Value = number | boolean | undefined;
+export type Sample = [Labels, Value];
+
+export interface Row<Subject> {
+  name: string;
+  type: 'gauge' | 'counter';
+  help: string;
+  /** Those beyond the labels that the whole table shares. */
+  labelNames: string[];
+  read: (subject: Subject) => Value | Sample[];
+}
+
+export interface Table<Data, Subject = unknown> {
+  title: string;
+  labelNames: string[];
+  subjects: (data: Data) => Subject[];
+  labels: (subject: Subject) => Labels;
+  rows: Row<Subject>[];
+}
+
+export interface Family {
+  name: string;
+  type: 'gauge' | 'counter';
+  help: string;
+  labelNames: string[];
+  values: { labels: Labels; value: number }[];
+}
+
+export interface MetricGroup<Data> {
+  title: string;
+  labelNames: string[];
+  rows: Omit<Row<never>, 'read'>[];
+  families: (data: Data) => Family[];
+}
+
+/** `signature` is the name without its prefix, with any labels in braces: `gpu_clock_hertz{clock}`. */
+function rowOf(type: Row<never>['type']) {
+  return <Subject>(signature: string, help: string, read: Row<Subject>['read']): Row<Subject> => {
+    const [name = '', ...labelNames] = signature.split(/[{,}]/).filter(Boolean);
+    return { name: name.startsWith('process_') ? name : `gpunode_${name}`, type, help, labelNames, read };
+  };
+}
+
+export const gauge = rowOf('gauge');
+export const counter = rowOf('counter');
+
+export const by = (label: string, values: Record<string, Value>): Sample[] =>
+  Object.entries(values).map(([key, value]) => [{ [label]: key }, value]);
+
+export const GPU_LABELS = ['gpu', 'uuid'];
+export const gpuLabels = (gpu: GpuIdentity): Labels => ({ gpu: String(gpu.index), uuid: gpu.uuid });
+
+/** For a table whose data is its only subject. */
+export const WHOLE = { labelNames: [], subjects: <Data>(data: Data) => [data], labels: () => ({}) };
+
+export function table<Data, Subject>(definition: Table<Data, Subject>): MetricGroup<Data> {
+  const { title, labelNames, rows } = definition;
+  const families = (data: Data) => {
+    const subjects = definition
+      .subjects(data)
+      .map((subject) => ({ subject, labels: definition.labels(subject) }));
+    return rows.map(({ read, ...row }): Family => {
+      const values: Family['values'] = [];
+      for (const { subject, labels } of subjects) {
+        const result = read(subject);
+        const samples: Sample[] = Array.isArray(result) ? result : [[{}, result]];
+        for (const [own, value] of samples) {
+          if (Number.isFinite(Number(value)))
+            values.push({ labels: { ...labels, ...own }, value: Number(value) });
+        }
+      }
+      return { ...row, labelNames: [...labelNames, ...row.labelNames], values };
+    });
+  };
+  return { title, labelNames, rows, families };
+}

@@ -1,0 +1,28 @@
+import type { CollectorData, Workload } from '../snapshot.js';
+import { gauge, GPU_LABELS, gpuLabels, table } from './table.js';
+
+export const workloadMetrics = table<Workload[], Workload>({
+  title: 'Workloads',
+  labelNames: [...GPU_LABELS, 'unit', 'container_id', 'pod_uid'],
+  subjects: (workloads) => workloads,
+  labels: ({ gpu, unit, containerId, podUid }) => ({
+    ...gpuLabels(gpu),
+    unit,
+    container_id: containerId,
+    pod_uid: podUid,
+  }),
+  rows: [
+    gauge('gpu_workload_mem_bytes', 'GPU memory held by this owner.', (workload) => workload.memoryBytes),
+    gauge('gpu_workload_processes', 'GPU processes of this owner.', (workload) => workload.processes),
+  ],
+});
+
+export const processMetrics = table<CollectorData['processes'], CollectorData['processes'][number]>({
+  title: 'Processes',
+  labelNames: [...GPU_LABELS, 'pid', 'name'],
+  subjects: (processes) => processes,
+  labels: ({ gpu, pid, name }) => ({ ...gpuLabels(gpu), pid: String(pid), name }),
+  rows: [
+    gauge('gpu_process_mem_bytes', 'GPU memory held by this process.', (process) => process.memoryBytes),
+  ],
+});

@@ -1,0 +1,98 @@
+// What is wrong with a GPU: memory errors, recovery requests and the fabric.
+import { snakeCase } from '../../text.js';
+import type { Element } from './element.js';
+import type { EccCounts, GpuReading } from './types.js';
+
+/** A sum with an unreadable part would dip and then look like new errors, so it is left out. */
+function sumOfLocations(scope: Element, names: string[]): number | undefined {
+  const counts = names.filter((name) => scope.offers(name)).map((name) => scope.count(name));
+  if (counts.length === 0 || counts.includes(undefined)) return undefined;
+  return counts.reduce((sum = 0, count = 0) => sum + count);
+}
+
+function readEccScope(scope: Element): EccCounts {
+  const sramUncorrectable = scope.offers('sram_uncorrectable')
+    ? ['sram_uncorrectable']
+    : ['sram_uncorrectable_parity', 'sram_uncorrectable_secded'];
+  return {
+    correctable:
+      scope.child('single_bit').count('total') ??
+      sumOfLocations(scope, ['sram_correctable', 'dram_correctable']),
+    uncorrectable:
+      scope.child('double_bit').count('total') ??
+      sumOfLocations(scope, [...sramUncorrectable, 'dram_uncorrectable']),
+  };
+}
+
+function anyOf(...flags: (boolean | undefined)[]): boolean | undefined {
+  return flags.every((flag) => flag === undefined) ? undefined : flags.includes(true);
+}
+
+export function readMemoryHealth(gpu: Element) {
+  const ecc = gpu.child('ecc_errors');
+  const rows = gpu.child('remapped_rows');
+  const pages = gpu.child('retired_pages');
+  return {
+    eccErrors: {
+      volatile: readEccScope(ecc.child('volatile')),
+      aggregate: readEccScope(ecc.child('aggregate')),
+    },
+    remappedRows: {
+      correctable: rows.count('remapped_row_corr'),
+      uncorrectable: rows.count('remapped_row_unc'),
+      pending: rows.flag('remapped_row_pending'),
+      failed: rows.flag('remapped_row_failure'),
+    },
+    retiredPages: {
+      correctable: pages.child('multiple_single_bit_retirement').count('retired_count'),
+      uncorrectable: pages.child('double_bit_retirement').count('retired_count'),
+      pending: anyOf(pages.flag('pending_retirement'), pages.flag('pending_blacklist')),
+    },
+    sramThresholdExceeded: ecc.child('aggregate').flag('sram_threshold_exceeded'),
+    repairPending: { channel: ecc.flag('channel_repair_pending'), tpc: ecc.flag('tpc_repair_pending') },
+    unrepairableMemory: ecc.flag('unrepairable_memory'),
+  } satisfies Partial<GpuReading>;
+}
+
+/** `fieldsAskForReset`: some field reads "GPU requires reset", which is all that an older driver says. */
+export function readRecoveryAction(gpu: Element, fieldsAskForReset: boolean): string | undefined {
+  const action = gpu.text('gpu_recovery_action');
+  if (action !== undefined && /^[A-Za-z][\w -]*$/.test(action)) return snakeCase(action);
+  const status = gpu.child('gpu_reset_status');
+  const drain = status.flag('drain_and_reset_recommended');
+  const reset = status.flag('reset_required');
+  if (drain) return 'drain_and_reset';
+  if (reset || fieldsAskForReset) return 'reset';
+  return anyOf(drain, reset) === undefined ? undefined : 'none';
+}
+
+const FABRIC_SUMMARIES = new Map([
+  ['healthy', true],
+  ['unhealthy', false],
+  ['limited capacity', false],
+]);
+
+function fabricIsReady(state: string | undefined, status: string | undefined, statusOffered: boolean) {
+  if (state === undefined) return undefined;
+  if (state !== 'completed') return false;
+  // An error in place of the status is the result of the registration itself.
+  return !statusOffered || /^(?:NVML_)?Success$/i.test(status ?? '');
+}
+
+export function readFabric(gpu: Element): GpuReading['fabric'] {
+  const fabric = gpu.child('fabric');
+  const health = fabric.child('health');
+  const state = snakeCase(fabric.text('state') ?? '') || undefined;
+  const bandwidth = health.text('bandwidth');
+  return {
+    state,
+    ready: fabricIsReady(state, fabric.text('status'), fabric.offers('status')),
+    healthy: FABRIC_SUMMARIES.get(health.text('summary')?.toLowerCase() ?? ''),
+    conditions: {
+      bandwidth_degraded: bandwidth === undefined ? undefined : /degraded/i.test(bandwidth),
+      route_recovery_in_progress: health.flag('route_recovery_in_progress'),
+      route_unhealthy: health.flag('route_unhealthy'),
+      access_timeout_recovery: health.flag('access_timeout_recovery'),
+    },
+  };
+}

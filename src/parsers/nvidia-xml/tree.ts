@@ -1,0 +1,78 @@
+import { XMLParser } from 'fast-xml-parser';
+import { Element } from './element.js';
+
+// Parsing is the main cost of a scrape, so what no metric uses is cut out first.
+const UNUSED_ELEMENTS = [
+  'supported_clocks',
+  'platformInfo',
+  'inforom_version',
+  'inforom_bbx_flush',
+  'driver_model',
+  'gpu_operation_mode',
+  'gpu_virtualization_mode',
+  'ibmnpu',
+  'pci_bridge_chip',
+  'fbc_stats',
+  'dram_encryption_mode',
+  'aggregate_uncorrectable_sram_sources',
+  'retired_pagelist',
+  'row_remapper_histogram',
+  'supported_gpu_target_temp',
+  'gpu_memory_power_readings',
+  'module_power_readings',
+  'power_smoothing',
+  'power_profiles',
+  'applications_clocks',
+  'default_applications_clocks',
+  'deferred_clocks',
+  'max_customer_boost_clocks',
+  'clock_policy',
+  'voltage',
+  'capabilities',
+];
+const UNUSED_START = new RegExp(`<(${UNUSED_ELEMENTS.join('|')})>`, 'g');
+
+export function withoutUnusedElements(xml: string): string {
+  const starts = new RegExp(UNUSED_START);
+  const unclosed = new Set<string>();
+  let kept = '';
+  let from = 0;
+  for (let start = starts.exec(xml); start; start = starts.exec(xml)) {
+    const closer = `</${start[1] ?? ''}>`;
+    const end = unclosed.has(closer) ? -1 : xml.indexOf(closer, start.index);
+    if (end === -1) {
+      unclosed.add(closer);
+      continue;
+    }
+    kept += xml.slice(from, start.index);
+    from = starts.lastIndex = end + closer.length;
+  }
+  return kept + xml.slice(from);
+}
+
+const LEAF_LINE_WITH_MARKUP = /^([ \t]*<(\w+)>)([^<\n]*<.*)(<\/\2>)\r?$/gm;
+const COMMENT = /<!--(?:(?!<!--)[^])*?-->/g;
+const STRAY_BRACKET = /<(?!\/?\w+(?: [^<>]*)?\/?>)/g;
+
+/** nvidia-smi prints one field per line and may not escape it, so a stray bracket must stay in its field. */
+function withDamageContained(xml: string): string {
+  return xml
+    .replace(LEAF_LINE_WITH_MARKUP, (line, open: string, _name, body: string, close: string) => {
+      const bare = body.replace(COMMENT, '');
+      const isNested =
+        /^\s*<\w+>.*<\/\w+>\s*$/.test(bare) && bare.split('<').length === bare.split('</').length * 2 - 1;
+      return isNested ? line : open + bare.replaceAll('<', '&lt;') + close;
+    })
+    .replace(COMMENT, '')
+    .replace(STRAY_BRACKET, '&lt;');
+}
+
+/** Parses a run of sibling elements. Neither DTDs nor entities are processed. */
+export function parseElements(xml: string): Element | undefined {
+  const parser = new XMLParser({ parseTagValue: false, processEntities: false });
+  try {
+    return new Element(parser.parse(`<root>${withDamageContained(xml)}</root>`)).child('root');
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,71 @@
+// One GPU's readings in base units. Undefined always means "not reported".
+type Reading = number | undefined;
+type Flag = boolean | undefined;
+
+export interface Memory {
+  total: Reading;
+  used: Reading;
+  free: Reading;
+  reserved: Reading;
+}
+
+export interface GpuProcess {
+  pid: number;
+  name: string;
+  memoryBytes: Reading;
+}
+
+export interface MigDevice {
+  gpuInstance: string;
+  computeInstance: string;
+  multiprocessors: Reading;
+  memory: Memory;
+}
+
+export type EccCounts = Record<'correctable' | 'uncorrectable', Reading>;
+
+export interface GpuReading {
+  pciBusId: string;
+  uuid: string;
+  name: string;
+  architecture: string;
+  vbiosVersion: string;
+  utilisation: Reading;
+  engineUtilisation: Record<string, Reading>;
+  memory: Memory;
+  bar1Memory: Memory;
+  protectedMemory: Memory;
+  temperature: { core: Reading; memory: Reading; headroom: Reading; memoryLimit: Reading };
+  power: { draw: Reading; limit: Reading };
+  fan: Reading;
+  performanceState: Reading;
+  clocks: Record<string, Reading>;
+  maxClocks: Record<string, Reading>;
+  throttleActive: Record<string, Flag>;
+  throttleSeconds: Record<string, Reading>;
+  modes: { persistence: Flag; ecc: Flag; mig: Flag; compute: string | undefined };
+  eccErrors: Record<'volatile' | 'aggregate', EccCounts>;
+  remappedRows: EccCounts & { pending: Flag; failed: Flag };
+  retiredPages: EccCounts & { pending: Flag };
+  sramThresholdExceeded: Flag;
+  repairPending: Record<string, Flag>;
+  unrepairableMemory: Flag;
+  /** `none`, or what the driver asks for, in snake case. */
+  recoveryAction: string | undefined;
+  pcie: {
+    generation: Reading;
+    maxGeneration: Reading;
+    width: Reading;
+    maxWidth: Reading;
+    replays: Reading;
+    throughput: Record<'rx' | 'tx', Reading>;
+  };
+  fabric: { state: string | undefined; ready: Flag; healthy: Flag; conditions: Record<string, Flag> };
+  encoderSessions: Reading;
+  vgpuLicensed: Flag;
+  migDevices: MigDevice[];
+  processes: GpuProcess[] | undefined;
+  fieldErrors: number;
+  /** The block is there, but its fields say that the GPU is lost. */
+  lost: boolean;
+}

@@ -1,0 +1,16 @@
+import type { Host } from '../snapshot.js';
+
+const CPU_MODES = ['user', 'nice', 'system', 'idle', 'iowait', 'irq', 'softirq', 'steal'];
+const TICKS_PER_SECOND = 100;
+
+const scaled = (digits: string | undefined, divisor: number) =>
+  digits !== undefined && /^\d{1,20}$/.test(digits) ? Number(digits) / divisor : undefined;
+
+export function parseProcStat(text: string): Pick<Host, 'cpus' | 'cpuSeconds' | 'bootTimeSeconds'> {
+  const ticks = /^cpu +(.*)$/m.exec(text)?.[1]?.split(' ') ?? [];
+  return {
+    cpus: text.match(/^cpu\d/gm)?.length ?? 0,
+    cpuSeconds: Object.fromEntries(CPU_MODES.map((mode, i) => [mode, scaled(ticks[i], TICKS_PER_SECOND)])),
+    bootTimeSeconds: scaled(/^btime (\d+)$/m.exec(text)?.[1], 1),
+  };
+}

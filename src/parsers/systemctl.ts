@@ -1,0 +1,88 @@
+/** The properties that the status route returns, as systemd prints them. */
+export interface RawUnitStatus {
+  load_state: string;
+  active_state: string;
+  sub_state: string | null;
+  unit_file_state: string | null;
+  main_pid: string | null;
+  exit_code: string | null;
+  exit_status: string | null;
+}
+
+export interface UnitState {
+  /** The real name, which differs from the one asked for when that is an alias. */
+  id: string | undefined;
+  description: string | undefined;
+  raw: RawUnitStatus;
+  result: string | undefined;
+  loaded: boolean;
+  active: boolean;
+  exitCode: number | undefined;
+  restarts: number | undefined;
+  startTimeSeconds: number | undefined;
+  memoryBytes: number | undefined;
+  cpuSeconds: number | undefined;
+  tasks: number | undefined;
+}
+
+const ACTIVE_STATES = new Set(['active', 'reloading', 'refreshing']);
+const ENDED_BY_SIGNAL = new Set([2, 3]);
+const UINT64_MAX = '18446744073709551615';
+
+function count(text: string | undefined): number | undefined {
+  return text !== undefined && /^\d{1,20}$/.test(text) && text !== UINT64_MAX ? Number(text) : undefined;
+}
+
+function timestamp(text = ''): number | undefined {
+  const match = /(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d) UTC$/.exec(text);
+  const milliseconds = match ? Date.parse(`${match[1] ?? ''}T${match[2] ?? ''}Z`) : NaN;
+  return Number.isNaN(milliseconds) ? undefined : milliseconds / 1000;
+}
+
+function parseUnit(block: string): UnitState | undefined {
+  const properties = new Map<string, string>();
+  for (const line of block.split(/\r?\n/)) {
+    const equals = line.indexOf('=');
+    if (equals > 0) properties.set(line.slice(0, equals), line.slice(equals + 1));
+  }
+  const loadState = properties.get('LoadState');
+  const activeState = properties.get('ActiveState');
+  if (!loadState || !activeState) return undefined;
+
+  const loaded = loadState === 'loaded';
+  const active = ACTIVE_STATES.has(activeState);
+  const howItEnded = count(properties.get('ExecMainCode')) ?? 0;
+  const status = count(properties.get('ExecMainStatus'));
+  // For a unit that it does not know, systemd prints zeros that would read as a clean exit.
+  const hasHistory = loaded || active || howItEnded !== 0;
+  const cpuNanoseconds = count(properties.get('CPUUsageNSec'));
+  return {
+    id: properties.get('Id'),
+    description: properties.get('Description'),
+    raw: {
+      load_state: loadState,
+      active_state: activeState,
+      sub_state: properties.get('SubState') ?? null,
+      unit_file_state: properties.get('UnitFileState') ?? null,
+      main_pid: properties.get('MainPID') ?? null,
+      exit_code: properties.get('ExecMainCode') ?? null,
+      exit_status: properties.get('ExecMainStatus') ?? null,
+    },
+    result: properties.get('Result'),
+    loaded,
+    active,
+    exitCode:
+      hasHistory && status !== undefined ? status + (ENDED_BY_SIGNAL.has(howItEnded) ? 128 : 0) : undefined,
+    restarts: hasHistory ? count(properties.get('NRestarts')) : undefined,
+    startTimeSeconds:
+      timestamp(properties.get('ExecMainStartTimestamp')) ??
+      timestamp(properties.get('ActiveEnterTimestamp')),
+    memoryBytes: count(properties.get('MemoryCurrent')),
+    cpuSeconds: cpuNanoseconds === undefined ? undefined : cpuNanoseconds / 1e9,
+    tasks: count(properties.get('TasksCurrent')),
+  };
+}
+
+/** One state per readable block of `systemctl show`, in the order that the units were asked for. */
+export const parseSystemctlShow = (text: string): UnitState[] =>
+  text.split(/\r?\n\r?\n/).flatMap((block) => parseUnit(block) ?? []);
