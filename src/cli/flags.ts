@@ -1,0 +1,37 @@
+import { Option, type Command } from 'commander';
+import type { Flags } from '../config/layers.js';
+import { COLLECTORS, OPTIONS, type OptionSpec } from '../config/options.js';
+
+function settingFlag({ name, env, placeholder, help, fallback }: OptionSpec): Option {
+  const notes = [env, placeholder && fallback && `default ${fallback}`].filter(Boolean).join('; ');
+  return new Option(`--${name} ${placeholder ?? '[boolean]'}`, notes ? `${help} (${notes})` : help);
+}
+
+function addCollectorFlags(command: Command): Command {
+  for (const [name, { help, onByDefault }] of Object.entries(COLLECTORS)) {
+    const on = new Option(`--collector.${name}`, `collect ${help}`);
+    const off = new Option(`--no-collector.${name}`, `do not collect ${help}`);
+    command.addOption(on.hideHelp(onByDefault)).addOption(off.hideHelp(!onByDefault));
+  }
+  return command;
+}
+
+export function addSettingFlags(command: Command): Command {
+  command
+    .option('--config.file <file>', 'YAML settings file (CONFIG_FILE)')
+    .option(
+      '--unit <name>',
+      'a unit to watch; repeat it for more (UNITS, comma-separated)',
+      (unit: string, earlier: string[] | undefined) => [...(earlier ?? []), unit],
+    );
+  for (const option of Object.values(OPTIONS)) command.addOption(settingFlag(option));
+  return addCollectorFlags(command);
+}
+
+/** The flags that were given, under their own names and not commander's camel case. */
+export const givenFlags = (command: Command): Flags =>
+  Object.fromEntries(
+    command.options
+      .filter((option) => !option.negate && command.getOptionValue(option.attributeName()) !== undefined)
+      .map((option) => [option.name(), command.getOptionValue(option.attributeName()) as unknown]),
+  );

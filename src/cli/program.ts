@@ -1,0 +1,82 @@
+import { Command, CommanderError } from 'commander';
+import { UsageError } from '../config/error.js';
+import { SCENARIO_NAMES } from '../demo/scenario-names.js';
+import { errnoOf } from '../failure.js';
+import { printable } from '../text.js';
+import { VERSION } from '../version.js';
+import { addSettingFlags, givenFlags } from './flags.js';
+
+const USAGE_EXIT_CODE = 2;
+
+// Each subcommand is imported when it runs, so that serving loads none of the others.
+function createProgram(): Command {
+  const program = new Command('gpu-node-exporter')
+    .description('Prometheus exporter for systemd units and NVIDIA GPUs. With no command, it serves.')
+    .version(VERSION)
+    .enablePositionalOptions()
+    .exitOverride();
+  addSettingFlags(program).action(async () => (await import('./serve.js')).serve(givenFlags(program)));
+  // Settings count on either side of a subcommand's name.
+  const flagsOf = (command: Command) => ({ ...givenFlags(program), ...givenFlags(command) });
+
+  const demo = program
+    .command('demo')
+    .description('serve simulated 8-GPU nodes; needs no GPU and no systemd')
+    .option(
+      '--scenario <names>',
+      `one of ${SCENARIO_NAMES.join(', ')}; with commas, the nodes take turns`,
+      'healthy',
+    )
+    .option('--nodes <n>', 'how many nodes to serve, on consecutive ports', '1');
+  addSettingFlags(demo).action(async () => (await import('./demo.js')).demo(flagsOf(demo)));
+
+  const status = program
+    .command('status')
+    .description('show the verdict, the units and the GPUs; exit 0 when ok, 1 when degraded, 2 on an error')
+    .option('--url <url>', 'read a running exporter (http://, https:// or unix:PATH) instead of this machine')
+    .option('--token-file <file>', 'bearer token for --url')
+    .option('--ca <file>', "PEM authorities to trust for the exporter's certificate")
+    .option('--cert <file>', 'PEM client certificate')
+    .option('--key <file>', 'PEM key of the client certificate')
+    .option('--json', 'print the /overview document')
+    .option('--watch [interval]', 'repeat until interrupted (default 2s)');
+  addSettingFlags(status).action(async () => (await import('./status.js')).status(flagsOf(status)));
+
+  const doctor = program
+    .command('doctor')
+    .description('check that the exporter can work here; exit 1 when a required check fails');
+  addSettingFlags(doctor).action(async () => (await import('./doctor.js')).doctor(flagsOf(doctor)));
+
+  const service = program.command('service').description('manage the hardened systemd service');
+  const userFlag = ['--user <name>', 'the unprivileged user to run as (default gpu-node-exporter)'] as const;
+  service
+    .command('install')
+    .description('write the unit and its environment file, then enable and start it')
+    .option(...userFlag)
+    .action(async ({ user }: { user?: string }) => (await import('./service.js')).install(user));
+  service
+    .command('uninstall')
+    .description('stop and remove the unit; its settings and its user stay')
+    .action(async () => (await import('./service.js')).uninstall());
+  service
+    .command('print')
+    .description('print the unit that install would write')
+    .option(...userFlag)
+    .action(async ({ user }: { user?: string }) => (await import('./service.js')).print(user));
+  return program;
+}
+
+export async function main(argv: string[]): Promise<void> {
+  // A reader that has gone away, such as `head` or a restarted log shipper, is no reason to crash.
+  process.stdout.on('error', (error) => {
+    if (errnoOf(error) !== 'EPIPE') throw error;
+  });
+  try {
+    await createProgram().parseAsync(argv);
+  } catch (error) {
+    if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : USAGE_EXIT_CODE);
+    if (!(error instanceof UsageError)) throw error;
+    process.stderr.write(`gpu-node-exporter: ${printable(error.message)}\n`);
+    process.exit(USAGE_EXIT_CODE);
+  }
+}
