@@ -1,0 +1,41 @@
+# The verdict, as src/verdict.ts computes it for /overview. Every rule aggregates with "without", so a
+# target's own labels (cluster, rack) stay available for routing.
+groups:
+  - name: gpu-node-exporter.verdict
+    rules:
+      # The one place that names the scrape job.
+      - record: instance:gpunode_up:max
+        expr: up{job="gpu-node-exporter"}
+
+      - record: instance_reason:gpunode_degraded:max
+        expr: 1 - instance:gpunode_up:max
+        labels:
+          reason: exporter_down
+
+      - record: instance_reason:gpunode_degraded:max
+        expr: max without (collector) (1 - gpunode_collector_success{collector="systemd"})
+        labels:
+          reason: systemd_unavailable
+
+      - record: instance_reason:gpunode_degraded:max
+        expr: max without (unit, service_id) (gpunode_unit_required * (1 - gpunode_unit_active * gpunode_unit_loaded))
+        labels:
+          reason: unit_unhealthy
+
+      - record: instance_reason:gpunode_degraded:max
+        expr: max without (collector) (1 - gpunode_collector_success{collector="gpu"})
+        labels:
+          reason: nvidia_smi_failed
+
+      - record: instance_reason:gpunode_degraded:max
+        expr: max without (gpu, uuid) ((gpunode_gpus < bool gpunode_gpus_expected) or (1 - gpunode_gpu_up))
+        labels:
+          reason: gpu_missing
+
+      - record: instance_reason:gpunode_degraded:max
+        expr: max without (gpu, uuid, action) (gpunode_gpu_recovery_required)
+        labels:
+          reason: gpu_needs_recovery
+
+      - record: instance:gpunode_ok:min
+        expr: min without (reason) (1 - instance_reason:gpunode_degraded:max)
