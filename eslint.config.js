@@ -22,6 +22,8 @@ export default defineConfig(
       '@typescript-eslint/no-confusing-void-expression': 'off',
     },
   },
+  // The SDK deprecates the classic dashboard model, which is the only one that Grafana 10 and 11 read.
+  { files: ['dashboards/src/**'], rules: { '@typescript-eslint/no-deprecated': 'off' } },
   { files: ['src/**'], rules: forbid([...spawning, ...rendering]) },
   { files: ['src/commands/**'], rules: forbid(rendering) },
   { files: ['src/metrics/**'], rules: forbid(spawning) },

@@ -1,0 +1,20 @@
+FROM node:24-trixie-slim AS build
+WORKDIR /build
+COPY package.json package-lock.json ./
+RUN npm ci --ignore-scripts
+COPY tsconfig.json ./
+COPY scripts/build.js scripts/
+COPY src src
+RUN npm run build
+
+FROM node:24-trixie-slim
+# systemctl and journalctl talk to the host's systemd; the NVIDIA runtime brings nvidia-smi.
+RUN apt-get update \
+  && apt-get install -y --no-install-recommends systemd \
+  && rm -rf /var/lib/apt/lists/*
+COPY --from=build /build/dist /opt/gpu-node-exporter
+ENV BIND_ADDRESS=0.0.0.0 PORT=8080 COLLECTORS=xid NVIDIA_DRIVER_CAPABILITIES=utility
+# nobody: the host's D-Bus accepts only a user id that the host knows.
+USER 65534:65534
+EXPOSE 8080
+ENTRYPOINT ["node", "/opt/gpu-node-exporter/main.js"]

@@ -1,0 +1,88 @@
+apiVersion: apps/v1
+kind: DaemonSet
+metadata:
+  name: gpu-node-exporter
+  labels:
+    app.kubernetes.io/name: gpu-node-exporter
+spec:
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: gpu-node-exporter
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: gpu-node-exporter
+    spec:
+      runtimeClassName: nvidia
+      nodeSelector:
+        nvidia.com/gpu.present: 'true'
+      # A node that is tainted as broken is the one to watch.
+      tolerations:
+        - operator: Exists
+      # To trace GPU processes to their owners.
+      hostPID: true
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        # nobody: the host's D-Bus accepts only a user id that the host knows.
+        runAsUser: 65534
+        runAsGroup: 65534
+        # adm may read the journal on most distributions. Otherwise use the id of systemd-journal.
+        supplementalGroups: [4]
+        seccompProfile:
+          type: RuntimeDefault
+      containers:
+        - name: exporter
+          image: gpu-node-exporter
+          imagePullPolicy: IfNotPresent
+          env:
+            # Shows every GPU without claiming one from the scheduler.
+            - { name: NVIDIA_VISIBLE_DEVICES, value: all }
+            - { name: NVIDIA_DRIVER_CAPABILITIES, value: utility }
+            - { name: BIND_ADDRESS, value: 0.0.0.0 }
+            - { name: CONFIG_FILE, value: /etc/gpu-node-exporter/config.yml }
+          ports:
+            - { name: metrics, containerPort: 8080 }
+          # /health runs no command, so a hung driver does not get the pod restarted.
+          livenessProbe:
+            httpGet: { path: /health, port: metrics }
+            periodSeconds: 20
+            timeoutSeconds: 5
+          readinessProbe:
+            httpGet: { path: /health, port: metrics }
+            timeoutSeconds: 5
+          resources:
+            requests: { cpu: 20m, memory: 128Mi }
+            limits: { cpu: '1', memory: 384Mi }
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
+            # The default profile blocks D-Bus.
+            appArmorProfile:
+              type: Unconfined
+          volumeMounts:
+            - { name: config, mountPath: /etc/gpu-node-exporter, readOnly: true }
+            - { name: dbus, mountPath: /run/dbus, readOnly: true }
+            - { name: systemd-marker, mountPath: /run/systemd/system, readOnly: true }
+            - { name: volatile-journal, mountPath: /run/log, readOnly: true }
+            - { name: journal, mountPath: /var/log/journal, readOnly: true }
+            - { name: machine-id, mountPath: /etc/machine-id, readOnly: true }
+      volumes:
+        - name: config
+          configMap: { name: gpu-node-exporter }
+        # The folder and not the socket, which is replaced when D-Bus restarts.
+        - name: dbus
+          hostPath: { path: /run/dbus, type: Directory }
+        # systemctl takes this folder as the sign that systemd is running.
+        - name: systemd-marker
+          hostPath: { path: /run/systemd/system, type: Directory }
+        - name: volatile-journal
+          hostPath: { path: /run/log, type: Directory }
+        # Not DirectoryOrCreate, which would switch the host to a persistent journal.
+        - name: journal
+          hostPath: { path: /var/log/journal, type: Directory }
+        - name: machine-id
+          hostPath: { path: /etc/machine-id, type: File }

@@ -1,0 +1,15 @@
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+namespace: gpu-node-exporter
+resources:
+  - namespace.yaml
+  - daemonset.yaml
+  - network-policy.yaml
+configMapGenerator:
+  - name: gpu-node-exporter
+    files:
+      - config.yml
+# Build the image from the Dockerfile, and name it here as your nodes can pull it.
+images:
+  - name: gpu-node-exporter
+    newTag: 0.1.0

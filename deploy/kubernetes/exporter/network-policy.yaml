@@ -1,0 +1,17 @@
+# Only the monitoring namespace may connect, since the routes return journal text. Nothing may leave.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: gpu-node-exporter
+spec:
+  podSelector:
+    matchLabels:
+      app.kubernetes.io/name: gpu-node-exporter
+  policyTypes: [Ingress, Egress]
+  ingress:
+    - from:
+        - namespaceSelector:
+            matchLabels:
+              kubernetes.io/metadata.name: monitoring
+      ports:
+        - { port: 8080, protocol: TCP }

@@ -1,0 +1,1 @@
+- targets: [exporter:8080]

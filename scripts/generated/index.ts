@@ -1,0 +1,30 @@
+import { fleet } from '../../dashboards/src/fleet.js';
+import { gpu } from '../../dashboards/src/gpu.js';
+import { node } from '../../dashboards/src/node.js';
+import { ACCESS_GROUPS, ENVIRONMENT_FILE, SERVICE_NAME, unitFile } from '../../src/cli/service-files.js';
+import { dashboardConfigMaps, prometheusRule } from './kubernetes.js';
+import { metricsReference } from './metrics-reference.js';
+import { openApi } from './openapi.js';
+
+const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`;
+
+/** Every committed file that is derived from source, by path. */
+export async function generatedFiles(): Promise<Record<string, string>> {
+  const dashboards = { fleet, node, gpu };
+  const command = [`/usr/local/bin/${SERVICE_NAME}`];
+  return {
+    ...Object.fromEntries(
+      Object.entries(dashboards).map(([name, model]) => [`dashboards/${name}.json`, json(model)]),
+    ),
+    'deploy/kubernetes/monitoring/dashboards.generated.yaml': dashboardConfigMaps(dashboards),
+    'deploy/kubernetes/monitoring/rules.generated.yaml': prometheusRule(),
+    [`deploy/systemd/${SERVICE_NAME}.service`]: unitFile({
+      command,
+      user: SERVICE_NAME,
+      groups: ACCESS_GROUPS,
+    }),
+    [`deploy/systemd/${SERVICE_NAME}.env`]: ENVIRONMENT_FILE,
+    'docs/metrics.md': metricsReference(),
+    'docs/openapi.json': json(await openApi()),
+  };
+}

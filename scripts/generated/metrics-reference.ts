@@ -1,0 +1,48 @@
+import { MAX_OWNERS_PER_GPU, MAX_PROCESS_SERIES } from '../../src/collectors/workloads.js';
+import { COLLECTOR_NAMES, COLLECTORS } from '../../src/config/options.js';
+import { COLLECTOR_METRICS } from '../../src/metrics/catalogue.js';
+import { EXPORTER_METRICS } from '../../src/metrics/exporter.js';
+import type { MetricGroup } from '../../src/metrics/table.js';
+import type { CollectorName } from '../../src/snapshot.js';
+
+const INTRODUCTION = `# Metrics
+
+<!-- Written by "npm run generate" from the tables in src/metrics/. -->
+
+Values are in base units. A value that the source does not report is an absent series, never 0. A series
+whose subject is gone, or whose collection gave no data, is absent from that same scrape.`;
+
+const NOTES: Partial<Record<CollectorName, string>> = {
+  gpu: `\`gpu\` is nvidia-smi's index, and stays the same when another GPU is lost. When nvidia-smi exits non-zero but
+still describes GPUs, their series are present and \`gpunode_collector_success\` is 0.`,
+  workloads: `Each GPU process is traced through \`/proc/PID/cgroup\`. Labels that do not apply are empty, and all three are
+for a process that is gone or hidden. \`unit\` is the outermost unit, and is empty for a container runtime's scope.
+A GPU has at most ${MAX_OWNERS_PER_GPU} owners: beyond that, the smallest are summed under \`unit="other"\`.`,
+  processes: `Each new PID is a new series. Only the ${MAX_PROCESS_SERIES} largest of a node are exported, with names cut to 256 characters.`,
+  xid: `\`action\` is \`none\`, \`restart_app\`, \`reset_gpu\`, \`reboot_node\`, \`check_hardware\` or \`unknown\`, after NVIDIA's
+Xid catalogue of October 2025. \`gpu\` and \`uuid\` are present where known. "GPU has fallen off the bus" counts as
+Xid 79, once even when the driver logs both. Events that the journal had dropped before the exporter started
+cannot be counted. A backlog is read in the background, and the collector reports failure until its first read ends.`,
+  host: `In a container, the root filesystem is the container's own.`,
+};
+
+const code = (names: string[]) => names.map((name) => `\`${name}\``).join(', ');
+
+function section({ title, labelNames, rows }: Omit<MetricGroup<never>, 'families'>): string {
+  return [
+    `### ${title}\n`,
+    ...(labelNames.length > 0 ? [`All carry ${code(labelNames)}.\n`] : []),
+    '| Metric | Type | Labels | Meaning |',
+    '| --- | --- | --- | --- |',
+    ...rows.map((row) => `| \`${row.name}\` | ${row.type} | ${code(row.labelNames)} | ${row.help} |`),
+  ].join('\n');
+}
+
+export function metricsReference(): string {
+  const collectors = COLLECTOR_NAMES.flatMap((name) => [
+    `## The \`${name}\` collector (${COLLECTORS[name].onByDefault ? 'on' : 'off'} by default)`,
+    NOTES[name] ?? [],
+    COLLECTOR_METRICS[name].map(section),
+  ]);
+  return `${[INTRODUCTION, ...collectors.flat(), '## The exporter itself', ...EXPORTER_METRICS.map(section)].join('\n\n')}\n`;
+}
