@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander';
-import { UsageError } from '../config/error.js';
+import { quoted, UsageError } from '../config/error.js';
 import { SCENARIO_NAMES } from '../demo/scenario-names.js';
 import { errnoOf } from '../failure.js';
 import { printable } from '../text.js';
@@ -15,7 +15,11 @@ function createProgram(): Command {
     .version(VERSION)
     .enablePositionalOptions()
     .exitOverride();
-  addSettingFlags(program).action(async () => (await import('./serve.js')).serve(givenFlags(program)));
+  addSettingFlags(program).action(async () => {
+    const [stray] = program.args;
+    if (stray !== undefined) throw new UsageError(`unknown command ${quoted(stray)}; see --help`);
+    await (await import('./serve.js')).serve(givenFlags(program));
+  });
   // Settings count on either side of a subcommand's name.
   const flagsOf = (command: Command) => ({ ...givenFlags(program), ...givenFlags(command) });
 
@@ -63,7 +67,8 @@ function createProgram(): Command {
     .description('print the unit that install would write')
     .option(...userFlag)
     .action(async ({ user }: { user?: string }) => (await import('./service.js')).print(user));
-  return program;
+  // Set last, since subcommands inherit it.
+  return program.allowExcessArguments();
 }
 
 export async function main(argv: string[]): Promise<void> {

@@ -16,6 +16,8 @@ export type ParsedOutput = {
 
 const ROOT_CLOSE = '</nvidia_smi_log>';
 const NAME_CLOSE = '</process_name>';
+/** Never across the end of a process name, or one name could comment out the GPUs up to the next. */
+const COMMENT = /<!--(?:(?!<!--|process_name>)[^]){0,4096}?-->/g;
 
 function headerField(header: string, ...names: string[]): string {
   const values = names.map((name) => new RegExp(`<${name}>([^<[]*)`).exec(header)?.[1]?.trim() ?? '');
@@ -60,17 +62,18 @@ export function parseNvidiaXml(output: string): ParsedOutput {
   const start = output.search(/<nvidia_smi_log[\s>]/);
   if (start === -1) return { report: undefined, problem: 'no_xml', messages: output };
 
-  const xml = withNamesEscaped(output.slice(start));
+  const xml = withNamesEscaped(output.slice(start)).replace(COMMENT, '');
   const firstGpu = xml.search(/<gpu[ >]/);
-  const header = output.slice(0, start) + (firstGpu === -1 ? xml : xml.slice(0, firstGpu));
+  const header = firstGpu === -1 ? xml : xml.slice(0, firstGpu);
+  const opening = output.slice(0, start) + header;
   const end = xml.lastIndexOf(ROOT_CLOSE);
   if (end < Math.max(0, firstGpu, xml.lastIndexOf(NAME_CLOSE))) {
-    return { report: undefined, problem: 'cut_off', messages: `${header}\n${afterNames(xml)}` };
+    return { report: undefined, problem: 'cut_off', messages: `${opening}\n${afterNames(xml)}` };
   }
 
   const attachedGpus = Number(headerField(header, 'attached_gpus') || Infinity);
   const blocks = firstGpu === -1 ? [] : splitBlocks(xml.slice(firstGpu, end), attachedGpus);
-  const messages = [header, ...blocks.map(textAfterBlock), xml.slice(end + ROOT_CLOSE.length)].join('\n');
+  const messages = [opening, ...blocks.map(textAfterBlock), xml.slice(end + ROOT_CLOSE.length)].join('\n');
   const gpus = blocks.flatMap((block) => readGpu(block) ?? []);
   // Skipping a block would give each later GPU its neighbour's index.
   if (gpus.length < blocks.length) return { report: undefined, problem: 'malformed', messages };

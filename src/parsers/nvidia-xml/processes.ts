@@ -11,7 +11,7 @@ export const MAX_NAME_LENGTH = 4096;
 // What ends a name. In nvidia-smi's own layout it is a closing tag at the end of a line with the rest of the
 // entry below it; the looser forms serve documents that were reformatted.
 const NAME_ENDINGS = [
-  /<\/process_name>\r?\n(?:[ \t]*<\w+>[^<\n]*<\/\w+>\r?\n){0,8}[ \t]*<\/process_info>\r?\n/,
+  /<\/process_name>\r?\n(?:[ \t]*<\w+>[^\n]*<\/\w+>\r?\n){0,8}[ \t]*<\/process_info>\r?\n/,
   /<\/process_name>\s*(?:<used_memory>|<\/process_info>)/,
 ];
 

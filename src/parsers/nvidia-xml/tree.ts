@@ -50,20 +50,25 @@ export function withoutUnusedElements(xml: string): string {
   return kept + xml.slice(from);
 }
 
-const LEAF_LINE_WITH_MARKUP = /^([ \t]*<(\w+)>)([^<\n]*<.*)(<\/\2>)\r?$/gm;
-const COMMENT = /<!--(?:(?!<!--)[^])*?-->/g;
-const STRAY_BRACKET = /<(?!\/?\w+(?: [^<>]*)?\/?>)/g;
+const FIELD_LINE_WITH_MARKUP = /^([ \t]*<(\w+)>)([^<\n]*<[^\n]*)(<\/\2>)\r?$/gm;
+const STRAY_BRACKET = /<(?!\/?[a-z]\w*(?: [^<>]*)?\/?>)/gi;
+
+/** A reformatted document can have a whole section on one line, and then its tags pair up. */
+function isSection(body: string): boolean {
+  const open: string[] = [];
+  for (const [, slash, name, selfClosing] of body.matchAll(/<(?:(\/?)(\w+)( ?\/)?>)?/g)) {
+    if (name === undefined || (slash && open.pop() !== name)) return false;
+    if (!slash && !selfClosing) open.push(name);
+  }
+  return open.length === 0;
+}
 
 /** nvidia-smi prints one field per line and may not escape it, so a stray bracket must stay in its field. */
 function withDamageContained(xml: string): string {
   return xml
-    .replace(LEAF_LINE_WITH_MARKUP, (line, open: string, _name, body: string, close: string) => {
-      const bare = body.replace(COMMENT, '');
-      const isNested =
-        /^\s*<\w+>.*<\/\w+>\s*$/.test(bare) && bare.split('<').length === bare.split('</').length * 2 - 1;
-      return isNested ? line : open + bare.replaceAll('<', '&lt;') + close;
-    })
-    .replace(COMMENT, '')
+    .replace(FIELD_LINE_WITH_MARKUP, (line, open: string, _name, body: string, close: string) =>
+      isSection(body) ? line : open + body.replaceAll('<', '&lt;') + close,
+    )
     .replace(STRAY_BRACKET, '&lt;');
 }
 
