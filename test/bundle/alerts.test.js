@@ -1,0 +1,148 @@
+import { readFileSync } from 'node:fs';
+import { afterEach, describe, expect, it } from 'vitest';
+import { suiteNeeding } from '../support/needs.js';
+import { run } from '../support/processes.js';
+import { filesIn, JOB, readYaml, shippedGroups, startAlertmanager } from '../support/prometheus.js';
+import { Scope } from '../support/scope.js';
+
+const scope = new Scope();
+afterEach(scope.close);
+
+const rules = shippedGroups().flatMap((group) => group.rules);
+const alerts = rules.filter(({ alert }) => alert);
+const ALERTMANAGER = 'deploy/alertmanager/alertmanager.yml';
+
+describe('the rules', () => {
+  const runbooks = readFileSync('docs/runbooks.md', 'utf8');
+  const checks = filesIn('alerts/tests', '.yml').flatMap((file) =>
+    readYaml(file).tests.flatMap((test) => test.alert_rule_test ?? []),
+  );
+
+  it.each(alerts.map((rule) => [rule.alert, rule]))(
+    'give %s a wait, a runbook and tests both ways',
+    (name, rule) => {
+      expect(rule.for).toMatch(/^\d+m$/);
+      expect(rule.annotations.description).toContain('$value');
+      expect(runbooks).toContain(`\n### ${name}\n`);
+      const outcomes = checks
+        .filter(({ alertname }) => alertname === name)
+        .map(({ exp_alerts }) => exp_alerts.length > 0);
+      expect(new Set(outcomes)).toEqual(new Set([true, false]));
+    },
+  );
+
+  it('name the job once, and only metrics that exist', () => {
+    const expressions = rules.map(({ expr }) => expr).join('\n');
+    expect(expressions.split(JOB)).toHaveLength(2);
+    const reference = readFileSync('docs/metrics.md', 'utf8');
+    expect(
+      expressions.match(/(?<!:)gpunode_\w+/g).filter((name) => !reference.includes(`\`${name}\``)),
+    ).toEqual([]);
+  });
+
+  it('are the only alerts that the Alertmanager configuration names', () => {
+    const named = readFileSync(ALERTMANAGER, 'utf8').match(/Gpu[A-Z]\w+/g);
+    expect(named.filter((name) => !alerts.some(({ alert }) => alert === name))).toEqual([]);
+  });
+});
+
+suiteNeeding(['promtool'], 'promtool', () => {
+  it('accepts the rules and the Prometheus configuration', () => {
+    expect(run('promtool', ['check', 'rules', '--lint-fatal', ...filesIn('alerts', '.yml')])).toContain(
+      'SUCCESS',
+    );
+    expect(
+      run('promtool', ['check', 'config', '--syntax-only', 'deploy/prometheus/prometheus.yml']),
+    ).toContain('SUCCESS');
+  });
+
+  it.each(filesIn('alerts/tests', '.yml'))('passes %s', (file) => {
+    expect(run('promtool', ['test', 'rules', file])).toContain('SUCCESS');
+  });
+});
+
+suiteNeeding(['amtool', 'prometheus-alertmanager'], 'Alertmanager', () => {
+  it.each(Object.entries({ critical: 'pager', warning: 'tickets', info: 'nobody' }))(
+    'routes %s to %s',
+    (severity, receiver) => {
+      expect(run('amtool', ['check-config', ALERTMANAGER])).toContain('SUCCESS');
+      expect(
+        run('amtool', ['config', 'routes', 'test', `--config.file=${ALERTMANAGER}`, `severity=${severity}`]),
+      ).toBe(receiver);
+    },
+  );
+
+  // For each fault, the alerts that must get through, then those that only follow from it.
+  const FAULTS = {
+    'lost GPU': [
+      ['GpuMissing gpu=3', 'GpuAtThermalLimit gpu=1'],
+      [
+        'GpuNodeNvidiaSmiFailing collector=gpu',
+        'GpuXidCritical gpu=3 xid=79',
+        'GpuNvlinkDown gpu=1',
+        'GpuNodeCollectorFailing collector=gpu',
+      ],
+    ],
+    'hung driver': [
+      ['GpuNodeCommandStuck command=nvidia-smi', 'GpuNodeUnitDown unit=k3s.service'],
+      ['GpuNodeNvidiaSmiFailing collector=gpu', 'GpuNodeCollectionStale collector=workloads'],
+    ],
+    'no driver': [
+      ['GpuNodeNvidiaSmiFailing collector=gpu'],
+      ['GpuNodeUnitDown unit=nvidia-persistenced.service'],
+    ],
+    'ECC fault': [
+      ['GpuNeedsRecovery gpu=3', 'GpuUncorrectableEccErrors gpu=4'],
+      ['GpuUncorrectableEccErrors gpu=3', 'GpuXidCritical gpu=3 xid=48', 'GpuMemoryRepairPending gpu=3'],
+    ],
+    heat: [
+      ['GpuAtThermalLimit gpu=3', 'GpuThermalHeadroomLow gpu=4'],
+      ['GpuHardwareSlowdown gpu=3', 'GpuThermalHeadroomLow gpu=3'],
+    ],
+    'crash loop': [['GpuNodeUnitCrashLooping unit=a', 'GpuNodeUnitDown unit=b'], ['GpuNodeUnitDown unit=a']],
+    'fabric manager': [['GpuNodeUnitDown unit=nvidia-fabricmanager.service'], ['GpuFabricNotReady gpu=0']],
+    'node down': [['GpuNodeExporterDown'], ['GpuUncorrectableEccErrors gpu=0']],
+  };
+
+  it('inhibits the consequences of each fault, and nothing else', async () => {
+    const alertmanager = await startAlertmanager(scope);
+    const body = Object.entries(FAULTS).flatMap(([instance, lists]) =>
+      lists.flat().map((text) => {
+        const [alertname, ...pairs] = text.split(' ');
+        const { severity } = alerts.find(({ alert }) => alert === alertname).labels;
+        const labels = {
+          alertname,
+          severity,
+          job: JOB,
+          instance,
+          ...Object.fromEntries(pairs.map((pair) => pair.split('='))),
+        };
+        return { labels, annotations: { text: `${instance}: ${text}` } };
+      }),
+    );
+    await fetch(`${alertmanager.url}/api/v2/alerts`, {
+      method: 'POST',
+      headers: { 'Content-Type': 'application/json' },
+      body: JSON.stringify(body),
+    });
+
+    const active = async () =>
+      (await alertmanager.alerts())
+        .filter(({ status }) => status.state === 'active')
+        .map(({ annotations }) => annotations.text)
+        .sort();
+    await expect.poll(active).toEqual(
+      Object.entries(FAULTS)
+        .flatMap(([instance, [kept]]) => kept.map((text) => `${instance}: ${text}`))
+        .sort(),
+    );
+    await expect
+      .poll(() =>
+        alertmanager
+          .pages()
+          .map(({ groupLabels }) => groupLabels.instance)
+          .sort(),
+      )
+      .toEqual(Object.keys(FAULTS).sort());
+  });
+});

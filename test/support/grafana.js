@@ -1,0 +1,31 @@
+// Runs a dashboard's queries as Grafana's Prometheus data source would.
+import { readFileSync } from 'node:fs';
+
+export const readDashboard = (name) => JSON.parse(readFileSync(`dashboards/${name}.json`, 'utf8'));
+export const panelsOf = (dashboard) => dashboard.panels.filter(({ type }) => type !== 'row');
+
+export function interpolate(text, variables) {
+  return text.replace(/\$(\w+)/g, (_, name) => {
+    const value = { __rate_interval: '1m', ...variables }[name];
+    if (value === undefined) throw new Error(`Unknown variable $${name} in ${text}`);
+    return value;
+  });
+}
+
+export async function runTarget(
+  prometheus,
+  target,
+  variables,
+  { end = Date.now() / 1000, seconds = 60, step = 1 } = {},
+) {
+  const query = interpolate(target.expr, variables);
+  const data = target.instant
+    ? await prometheus.api('query', { query, time: end })
+    : await prometheus.api('query_range', { query, start: end - seconds, end, step });
+  return data.result;
+}
+
+export async function variableValues(prometheus, variable, variables) {
+  const [, selector, label] = /^label_values\((.*), (\w+)\)$/.exec(variable.query);
+  return prometheus.api(`label/${label}/values`, { 'match[]': interpolate(selector, variables) });
+}

@@ -1,0 +1,37 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { describe, it } from 'vitest';
+
+export const hasProgram = (name) => spawnSync('sh', ['-c', 'command -v "$0"', name]).status === 0;
+
+const SPECIAL = {
+  captures: [
+    'a folder of captures in NVIDIA_SMI_CAPTURES',
+    () => existsSync(process.env.NVIDIA_SMI_CAPTURES ?? ''),
+  ],
+  systemd: [
+    'root, with the systemd and dbus packages',
+    () => hasProgram('dbus-daemon') && existsSync('/lib/systemd/systemd') && canUnshare(),
+  ],
+};
+
+function canUnshare() {
+  return process.getuid() === 0 && spawnSync('unshare', ['--mount', '--pid', '--fork', 'true']).status === 0;
+}
+
+/** A suite that is skipped, with its reason, where its needs are not met. Under CI=true it fails instead. */
+export function suiteNeeding(needs, name, body) {
+  const missing = needs
+    .map((need) => SPECIAL[need] ?? [need, () => hasProgram(need)])
+    .filter(([, isMet]) => !isMet())
+    .map(([description]) => description);
+  if (missing.length === 0) return describe(name, body);
+  const message = `"${name}" needs ${missing.join('; ')}`;
+  if (process.env.CI !== 'true') {
+    process.stderr.write(`Skipped: ${message}\n`);
+    return it.skip(message);
+  }
+  return it(name, () => {
+    throw new Error(message);
+  });
+}

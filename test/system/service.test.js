@@ -1,0 +1,107 @@
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { suiteNeeding } from '../support/needs.js';
+import { xmlOf } from '../support/outputs.js';
+import { Page } from '../support/page.js';
+import { eventually } from '../support/processes.js';
+import { asUser, Sandbox, STAGE, STAGED_PROGRAM } from '../support/sandbox.js';
+import { Scope } from '../support/scope.js';
+
+const NAME = 'gpu-node-exporter';
+const UNIT = `/etc/systemd/system/${NAME}.service`;
+const SETTINGS = `/etc/default/${NAME}`;
+
+// The steps build on each other. The sandbox has its own /etc, users and network.
+suiteNeeding(['systemd', 'curl'], 'the installed service, on real systemd', () => {
+  const scope = new Scope();
+  let sandbox;
+  const service = (...args) => sandbox.attempt(...STAGED_PROGRAM, 'service', ...args);
+  const get = (path) =>
+    eventually(() => sandbox.run('curl', '-sf', '--noproxy', '*', `http://127.0.0.1:8080${path}`));
+  const journal = () => sandbox.run('journalctl', '-u', NAME);
+  beforeAll(async () => (sandbox = await Sandbox.boot(scope, { network: 'private' })));
+  afterAll(scope.close);
+
+  it('says when it needs root, or lies out of reach, and writes nothing', () => {
+    const unprivileged = sandbox.attempt(...asUser(65534), ...STAGED_PROGRAM, 'service', 'install');
+    expect(unprivileged).toMatchObject({ status: 2, stderr: expect.stringContaining('needs root') });
+    expect(service('install', '--user=root').stderr).toContain('must be unprivileged');
+    sandbox.run('sh', '-c', `mkdir -m 700 /run/private-copy && cp -r ${STAGE}/dist /run/private-copy`);
+    expect(
+      sandbox.attempt(STAGED_PROGRAM[0], '/run/private-copy/dist/main.js', 'service', 'install').stderr,
+    ).toMatch(/cannot read .* may not enter \/run\/private-copy/);
+    const inHome = `mount -t tmpfs tmpfs /home && cp -r ${STAGE}/dist /home && ${STAGED_PROGRAM[0]} /home/dist/main.js service install`;
+    expect(sandbox.attempt('unshare', '-m', 'sh', '-c', inHome).stderr).toContain('/home is hidden');
+    expect(sandbox.attempt('ls', UNIT, SETTINGS).stdout).toBe('');
+  });
+
+  it('installs, enables and starts, confined and unprivileged', async () => {
+    expect(service('install')).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining('enabled and running'),
+    });
+    expect(await get('/health')).toBe('{"status":"ok"}');
+    expect(sandbox.run('systemctl', 'is-enabled', NAME)).toBe('enabled');
+    expect(sandbox.run('id', '-Gn', NAME).split(' ').sort()).toEqual([NAME, 'systemd-journal', 'video']);
+    const status = sandbox.run('cat', `/proc/${sandbox.property(NAME, 'MainPID')}/status`);
+    for (const line of [/^Uid:\s+[1-9]/m, /^CapBnd:\s+0+$/m, /^NoNewPrivs:\s+1/m, /^Seccomp:\s+2/m])
+      expect(status).toMatch(line);
+    expect(journal()).toContain('journal text is exposed');
+    expect(sandbox.run('tail', '-n+2', UNIT)).toBe(service('print').stdout.trim());
+  });
+
+  it('is rated 2.0 or better, with no setting that systemd rejects', () => {
+    expect(
+      Number(/exposure level.*: ([\d.]+)/.exec(sandbox.run('systemd-analyze', 'security', NAME))[1]),
+    ).toBeLessThanOrEqual(2);
+    expect(sandbox.attempt('systemd-analyze', 'verify', UNIT).stderr).not.toContain(NAME);
+  });
+
+  it("keeps the operator's settings when repeated, and returns units, logs, Xids and owners", async () => {
+    sandbox.startSleepers(['vllm']);
+    await sandbox.logKernel('NVRM: Xid (PCI:0000:1a:00): 79, GPU has fallen off the bus.');
+    const nvidiaSmi = sandbox.replay(xmlOf([{ processes: [{ pid: sandbox.property('vllm', 'MainPID') }] }]));
+    const settings = `${sandbox.run('cat', SETTINGS)}\nUNITS=vllm\nNVIDIA_SMI_PATH=${nvidiaSmi}`;
+    sandbox.write(SETTINGS, settings);
+    expect(service('install').status).toBe(0);
+    expect(sandbox.run('cat', SETTINGS)).toBe(settings);
+
+    await expect
+      .poll(async () => new Page(await get('/metrics')).value('gpu_xid_events_total', { xid: 79 }))
+      .toBe(1);
+    const page = new Page(await get('/metrics'));
+    expect([page.by('unit', 'unit_active'), page.by('unit', 'gpu_workload_processes')]).toEqual([
+      { 'vllm.service': 1 },
+      { 'vllm.service': 1 },
+    ]);
+    expect(page.all('collector_success').filter(({ value }) => value !== 1)).toEqual([]);
+    expect(JSON.parse(await get('/services/vllm/logs')).logs.join()).toContain('Started');
+  });
+
+  it('reloads in place, and comes back after SIGKILL', async () => {
+    const pid = sandbox.property(NAME, 'MainPID');
+    sandbox.run('systemctl', 'reload', NAME);
+    await expect.poll(journal).toContain('Reloaded the certificates');
+    expect(sandbox.property(NAME, 'MainPID')).toBe(pid);
+    sandbox.run('systemctl', 'kill', '--signal=KILL', NAME);
+    await expect.poll(() => sandbox.property(NAME, 'NRestarts')).toBe('1');
+    expect(JSON.parse(await get('/overview')).status).toBe('ok');
+  });
+
+  it('says so when the service cannot start', () => {
+    sandbox.run('sh', '-c', `echo '\nPORT=none' >> ${SETTINGS}`);
+    expect(service('install')).toMatchObject({ status: 2, stderr: expect.stringContaining('stopped again') });
+    expect(journal()).toContain('PORT must be');
+    sandbox.run('sed', '-i', '/PORT=none/d', SETTINGS);
+  });
+
+  it('loses neither an edited unit nor the settings, even on uninstall', () => {
+    sandbox.run('sh', '-c', `echo '# mine' >> ${UNIT}`);
+    expect(service('install').stdout).toContain('has been edited');
+    expect([service('uninstall').status, service('uninstall').status]).toEqual([0, 0]);
+    expect([sandbox.property(NAME, 'LoadState'), sandbox.property(NAME, 'MainPID')]).toEqual([
+      'not-found',
+      '0',
+    ]);
+    expect(sandbox.run('sh', '-c', `cat ${UNIT}.saved-* ${SETTINGS}`)).toMatch(/# mine[^]*UNITS=vllm/);
+  });
+});
