@@ -1,0 +1,104 @@
+// npm run bench:fleet: a real Prometheus with the shipped rules over 25 and then 250 simulated 8-GPU nodes.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { panelsOf, readDashboard, runTarget } from '../test/support/grafana.js';
+import { writeHistory } from '../test/support/history.js';
+import { eventually } from '../test/support/processes.js';
+import { clientOf, startExporter } from '../test/support/program.js';
+import { JOB, shippedGroups, startPrometheus } from '../test/support/prometheus.js';
+import { scoped } from '../test/support/scope.js';
+import { inTurns, median, printMachine, report } from './support.js';
+
+const INTERVAL_SECONDS = 15;
+const HOUR = 3600;
+const SCENARIOS = [...Array(21).fill('healthy'), 'failed-unit', 'hot-gpu', 'lost-gpu', 'idle-gpu'];
+const panels = panelsOf(readDashboard('fleet'));
+const groups = shippedGroups();
+
+const startWatching = async (scope, urls, history) => {
+  const prometheus = await startPrometheus(scope, {
+    urls,
+    groups,
+    interval: `${INTERVAL_SECONDS}s`,
+    history,
+  });
+  await eventually(async () => (await prometheus.query('instance:gpunode_ok:min')).length === urls.length, {
+    seconds: 120,
+    pause: 1000,
+  });
+  await sleep(INTERVAL_SECONDS * 1000);
+  return prometheus;
+};
+
+/** An hour of every series that the rules or the fleet dashboard read, each at its present value. */
+async function backfill(scope, urls) {
+  const expressions = [
+    ...groups.flatMap(({ rules }) => rules),
+    ...panels.flatMap(({ targets }) => targets),
+  ].map(({ expr }) => expr);
+  const names = new Set(expressions.join(' ').match(/[\w:]*gpunode_[\w:]+/g));
+  const present = await scoped(async (inner) =>
+    (await startWatching(inner, urls)).query(`{__name__=~"${[...names].join('|')}"}`),
+  );
+  const series = present.map(({ metric: { __name__: name, ...labels }, value }) => ({
+    name,
+    labels,
+    value: value[1],
+  }));
+  return writeHistory(scope.file('history', ''), series, { seconds: HOUR + 300, step: INTERVAL_SECONDS });
+}
+
+async function ruleMilliseconds(prometheus) {
+  const rounds = [];
+  for (let round = 0; round < 7; round += 1) {
+    await sleep(INTERVAL_SECONDS * 1000);
+    const { groups: evaluated } = await prometheus.api('rules');
+    if (evaluated.some(({ rules }) => rules.some(({ health }) => health !== 'ok')))
+      throw new Error('A rule fails');
+    rounds.push(evaluated.reduce((sum, { evaluationTime }) => sum + evaluationTime * 1000, 0));
+  }
+  return median(rounds);
+}
+
+function measure(nodes) {
+  return scoped(async (scope) => {
+    const { urls } = await startExporter(scope, ['demo', `--nodes=${nodes}`, `--scenario=${SCENARIOS}`], {
+      nodes,
+    });
+    const prometheus = await startWatching(scope, urls, await backfill(scope, urls));
+    const scalar = async (expr) => Number((await prometheus.query(expr))[0].value[1]);
+    const rules = await ruleMilliseconds(prometheus);
+    const range = { seconds: HOUR, step: INTERVAL_SECONDS };
+    const load =
+      ({ targets }) =>
+      () =>
+        Promise.all(
+          targets.map((target) => runTarget(prometheus, target, { job: JOB, instance: '.+' }, range)),
+        );
+    const times = await inTurns(
+      Object.fromEntries(panels.map((panel) => [`${panel.title} (${panel.type})`, load(panel)])),
+      5,
+    );
+    const [slowest, panel] = Object.entries(times).sort(([, a], [, b]) => b - a)[0];
+
+    const { headStats } = await prometheus.api('status/tsdb');
+    console.log(
+      `\n${nodes} nodes, ${await scalar('sum(gpunode_gpus)')} GPUs answering, ${headStats.numSeries} series in all`,
+    );
+    report('series per node', await scalar('max(scrape_samples_scraped)'), { atMost: 1000 });
+    report('all rule groups, ms per evaluation', rules, { atMost: 0.05 * INTERVAL_SECONDS * 1000 });
+    report('slowest fleet panel over one hour, ms', panel, { atMost: 1000, detail: slowest });
+    report(
+      'resident MiB of Prometheus',
+      (await clientOf(prometheus.url).scrape()).value('process_resident_memory_bytes') / 2 ** 20,
+    );
+    return { rules, panel };
+  });
+}
+
+printMachine();
+const small = await measure(25);
+const large = await measure(250);
+console.log('\nTen times the nodes');
+// Linear growth is 10. The margin is for noise and for caches, and is far below the 100 of quadratic growth.
+report('growth of rule evaluation', large.rules / small.rules, { atMost: 15 });
+report('growth of the slowest panel', large.panel / small.panel, { atMost: 15 });
