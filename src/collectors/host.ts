@@ -8,7 +8,7 @@ export async function readHost(): Promise<Host> {
   const root = await statfs('/');
   return {
     // os.cpus() omits iowait and steal, and asks every core for its frequency, which is slow on large machines.
-    ...parseProcStat(readFileSync('/proc/stat', 'latin1')),
+    ...parseProcStat(readFileSync('/proc/stat', 'utf8')),
     memoryTotalBytes: totalmem(),
     memoryAvailableBytes: freemem(),
     rootSizeBytes: root.blocks * root.bsize,

@@ -28,11 +28,14 @@ const named = (label: string, name: string | undefined, value: Value = 1): Sampl
 const migMemory = (part: keyof Memory) => (gpu: Gpu) =>
   by('gpu_instance', Object.fromEntries(gpu.migDevices.map((mig) => [mig.gpuInstance, mig.memory[part]])));
 
-const migMultiprocessors = (gpu: Gpu): Sample[] =>
-  gpu.migDevices.map((mig) => [
+const migMultiprocessors = (gpu: Gpu): Sample[] => {
+  // Instances whose id is unreadable would otherwise repeat a series.
+  const distinct = new Map(gpu.migDevices.map((mig) => [`${mig.gpuInstance}/${mig.computeInstance}`, mig]));
+  return [...distinct.values()].map((mig) => [
     { gpu_instance: mig.gpuInstance, compute_instance: mig.computeInstance },
     mig.multiprocessors,
   ]);
+};
 
 const eccErrors = (gpu: Gpu): Sample[] =>
   Object.entries(gpu.eccErrors).flatMap(([scope, counts]) =>

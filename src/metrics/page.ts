@@ -1,4 +1,4 @@
-import { Counter, Gauge, Registry, type RegistryContentType } from 'prom-client';
+import { Registry, type Metric, type RegistryContentType } from 'prom-client';
 import type { CollectorData, CollectorName } from '../snapshot.js';
 import { COLLECTOR_METRICS } from './catalogue.js';
 import { EXPORTER_METRICS, type ExporterState } from './exporter.js';
@@ -12,15 +12,10 @@ export type Format = keyof typeof CONTENT_TYPES;
 
 const OPENMETRICS_END = '# EOF\n';
 
-function register(registry: Registry, { name, type, help, labelNames, values }: Family): void {
-  const options = { name, help, labelNames, registers: [registry] };
-  if (type === 'gauge') {
-    const metric = new Gauge(options);
-    for (const { labels, value } of values) metric.set(labels, value);
-  } else {
-    const metric = new Counter(options);
-    for (const { labels, value } of values) metric.inc(labels, value);
-  }
+/** The registry takes anything that can list its samples. Gauge and Counter would copy and hash each one. */
+function register(registry: Registry<RegistryContentType>, family: Family): void {
+  const metric = { ...family, get: () => metric };
+  registry.registerMetric(metric as unknown as Metric);
 }
 
 /** A new registry each time, so that no series outlives its subject. */
@@ -29,7 +24,7 @@ async function render<Data>(groups: MetricGroup<Data>[], data: Data, format: For
   if (families.length === 0) return Buffer.alloc(0);
   const registry = new Registry<RegistryContentType>();
   registry.setContentType(CONTENT_TYPES[format]);
-  for (const family of families) register(registry as Registry, family);
+  for (const family of families) register(registry, family);
   const text = await registry.metrics();
   return Buffer.from(format === 'openmetrics' ? text.slice(0, -OPENMETRICS_END.length) : text);
 }

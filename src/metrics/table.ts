@@ -27,8 +27,8 @@ export interface Family {
   name: string;
   type: 'gauge' | 'counter';
   help: string;
-  labelNames: string[];
-  values: { labels: Labels; value: number }[];
+  /** `sharedLabels` is one object for all the samples of a subject, which prom-client then escapes once. */
+  values: { labels: Labels; sharedLabels: Labels; value: number }[];
 }
 
 export interface MetricGroup<Data> {
@@ -58,23 +58,25 @@ export const gpuLabels = (gpu: GpuIdentity): Labels => ({ gpu: String(gpu.index)
 /** For a table whose data is its only subject. */
 export const WHOLE = { labelNames: [], subjects: <Data>(data: Data) => [data], labels: () => ({}) };
 
+const NO_LABELS: Labels = {};
+
 export function table<Data, Subject>(definition: Table<Data, Subject>): MetricGroup<Data> {
   const { title, labelNames, rows } = definition;
   const families = (data: Data) => {
     const subjects = definition
       .subjects(data)
       .map((subject) => ({ subject, labels: definition.labels(subject) }));
-    return rows.map(({ read, ...row }): Family => {
+    return rows.map(({ name, type, help, read }): Family => {
       const values: Family['values'] = [];
+      const add = (sharedLabels: Labels, labels: Labels, value: Value) => {
+        if (Number.isFinite(Number(value))) values.push({ labels, sharedLabels, value: Number(value) });
+      };
       for (const { subject, labels } of subjects) {
         const result = read(subject);
-        const samples: Sample[] = Array.isArray(result) ? result : [[{}, result]];
-        for (const [own, value] of samples) {
-          if (Number.isFinite(Number(value)))
-            values.push({ labels: { ...labels, ...own }, value: Number(value) });
-        }
+        if (Array.isArray(result)) for (const [own, value] of result) add(labels, own, value);
+        else add(labels, NO_LABELS, result);
       }
-      return { ...row, labelNames: [...labelNames, ...row.labelNames], values };
+      return { name, type, help, values };
     });
   };
   return { title, labelNames, rows, families };

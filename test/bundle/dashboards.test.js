@@ -1,7 +1,7 @@
 // No Grafana server takes part: queries run on a real Prometheus, and tables through Grafana's own library.
 import { createRequire } from 'node:module';
 import { JSDOM } from 'jsdom';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { startDemoFleet } from '../support/demo-fleet.js';
 import { panelsOf, readDashboard, runTarget, variableValues } from '../support/grafana.js';
 import { suiteNeeding } from '../support/needs.js';
@@ -11,7 +11,7 @@ import { Scope } from '../support/scope.js';
 
 // The library expects a browser.
 const { window } = new JSDOM('', { url: 'http://localhost' });
-Object.assign(globalThis, { window, document: window.document });
+for (const name of ['window', 'document', 'navigator']) vi.stubGlobal(name, window[name]);
 const grafana = createRequire(import.meta.url)('@grafana/data');
 grafana.standardTransformersRegistry.setInit(() =>
   [...new Set(Object.values(grafana.standardTransformers))].map((transformation) => ({

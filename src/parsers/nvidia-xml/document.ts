@@ -29,7 +29,9 @@ function headerField(header: string, ...names: string[]): string {
  * exactly, but then the name's real closing tag follows sooner than any name can in a real block.
  */
 function splitBlocks(body: string, attachedGpus: number): string[] {
-  const candidates = body.split(/(?=<gpu[ >])/).map((text) => {
+  const starts = Array.from(body.matchAll(/<gpu[ >]/g), ({ index }) => index);
+  const candidates = starts.map((start, i) => {
+    const text = body.slice(start, starts[i + 1]);
     const nameAt = text.indexOf('process_name>');
     return { text, hasName: nameAt !== -1, untilName: nameAt === -1 ? text.length : nameAt };
   });

@@ -36,29 +36,40 @@ export function parseQuantity(text: string, scale: Scale): number | undefined {
   return factor < 1 ? Number(digits) / Math.round(1 / factor) : Number(digits) * factor;
 }
 
-const isRecord = (node: unknown): node is Record<string, unknown> =>
-  typeof node === 'object' && node !== null;
+/** What an element holds, in the parser's ordered form: one object for each child element or run of text. */
+export type Content = Record<string, Content | string | undefined>[];
+
+function textIn(content: Content | undefined): string | undefined {
+  const text = content?.length === 1 ? content[0]?.['#text'] : undefined;
+  return typeof text === 'string' ? text : undefined;
+}
 
 /** Typed access to a parsed element. Each reader takes alternative names and uses the first that it can read. */
 export class Element {
-  constructor(private readonly node: unknown) {}
+  private readonly byName = new Map<string, Content>();
+
+  constructor(private readonly content: Content = []) {
+    for (const node of content) {
+      for (const name in node) if (typeof node[name] === 'object') this.byName.set(name, node[name]);
+    }
+  }
 
   child(name: string): Element {
-    return new Element(this.get(name));
+    return new Element(this.byName.get(name));
   }
 
   children(name: string): Element[] {
-    return [this.get(name) ?? []].flat().map((node) => new Element(node));
+    return this.content.flatMap((node) => (typeof node[name] === 'object' ? [new Element(node[name])] : []));
   }
 
-  names(): string[] {
-    return isRecord(this.node) ? Object.keys(this.node) : [];
+  names(): Iterable<string> {
+    return this.byName.keys();
   }
 
   /** Whether the driver offers this field at all, readable or not. */
   offers(name: string): boolean {
-    const value = this.get(name);
-    return typeof value === 'string' ? value === '' || !NO_VALUE.test(value) : value !== undefined;
+    const text = textIn(this.byName.get(name));
+    return text === undefined ? this.byName.has(name) : !NO_VALUE.test(text);
   }
 
   text(...names: string[]): string | undefined {
@@ -81,14 +92,10 @@ export class Element {
     return this.first(names, (text) => (/^\d{1,20}$/.test(text) ? Number(text) : undefined));
   }
 
-  private get(name: string): unknown {
-    return isRecord(this.node) ? this.node[name] : undefined;
-  }
-
   private first<T>(names: string[], read: (text: string) => T | undefined): T | undefined {
     for (const name of names) {
-      const text = this.get(name);
-      const value = typeof text === 'string' ? read(text) : undefined;
+      const text = textIn(this.byName.get(name));
+      const value = text === undefined ? undefined : read(text);
       if (value !== undefined) return value;
     }
     return undefined;

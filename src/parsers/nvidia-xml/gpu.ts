@@ -19,11 +19,12 @@ const ERROR_FIELD = new RegExp(`>\\s*${ERROR_VALUE}\\s*<`, 'g');
 
 function readMigDevice(device: Element): MigDevice[] {
   const gpuInstance = device.count('gpu_instance_id');
+  const computeInstance = device.count('compute_instance_id');
   if (gpuInstance === undefined) return [];
   return [
     {
       gpuInstance: String(gpuInstance),
-      computeInstance: String(device.count('compute_instance_id') ?? ''),
+      computeInstance: String(computeInstance ?? ''),
       multiprocessors: device.child('device_attributes').child('shared').count('multiprocessor_count'),
       memory: readMemory(device.child('fb_memory_usage')),
     },
@@ -82,7 +83,7 @@ export function readGpu(block: string): GpuReading | undefined {
     encoderSessions: gpu.child('encoder_stats').count('session_count'),
     vgpuLicensed: licence === undefined ? undefined : /^licensed/i.test(licence),
     migDevices: gpu.child('mig_devices').children('mig_device').flatMap(readMigDevice),
-    processes: readProcesses(block),
+    processes: readProcesses(trimmed),
     fieldErrors: errors.length,
     lost: says('GPU is lost') && (temperature.core ?? utilisation.utilisation ?? memory.used) === undefined,
   };

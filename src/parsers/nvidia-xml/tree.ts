@@ -1,5 +1,5 @@
 import { XMLParser } from 'fast-xml-parser';
-import { Element } from './element.js';
+import { Element, type Content } from './element.js';
 
 // Parsing is the main cost of a scrape, so what no metric uses is cut out first.
 const UNUSED_ELEMENTS = [
@@ -72,11 +72,46 @@ function withDamageContained(xml: string): string {
     .replace(STRAY_BRACKET, '&lt;');
 }
 
+const UNUSED_FIELDS = [
+  'product_brand',
+  'display_(?:mode|active|attached)',
+  'addressing_mode',
+  'accounting_mode(?:_buffer_size)?',
+  'pending_(?:mig|ecc)',
+  'serial',
+  'pdi',
+  'minor_number',
+  'multigpu_board',
+  'board_id',
+  String.raw`\w+_part_number`,
+  'c2c_mode',
+  'gsp_firmware_version',
+  'pci_(?:bus|device|domain|base_class|sub_class|device_id|sub_system_id)',
+  '(?:device_current|max_device|max_host)_link_gen',
+  'replay_rollover_counter',
+  'sparse_operation_mode',
+  'average_(?:fps|latency)',
+  String.raw`\w+_tlimit_threshold`,
+  'power_state',
+  '(?:requested|default|min|max)_power_limit',
+  'cliqueId',
+  'clusterUuid',
+];
+/** Unused fields, fields that say N/A, and indentation, which the parser would read a character at a time. */
+const FILLER = new RegExp(String.raw`<(?:${UNUSED_FIELDS.join('|')})>[^<]*</\w+>|<\w+>N/A</\w+>|\n\s*`, 'g');
+
 /** Parses a run of sibling elements. Neither DTDs nor entities are processed. */
 export function parseElements(xml: string): Element | undefined {
-  const parser = new XMLParser({ parseTagValue: false, processEntities: false });
+  // The ordered form is the parser's own, and spares it a second pass.
+  const parser = new XMLParser({
+    parseTagValue: false,
+    processEntities: false,
+    preserveOrder: true,
+    jPath: false,
+  });
   try {
-    return new Element(parser.parse(`<root>${withDamageContained(xml)}</root>`)).child('root');
+    const content = withDamageContained(xml).replace(FILLER, '');
+    return new Element(parser.parse(`<root>${content}</root>`) as Content).child('root');
   } catch {
     return undefined;
   }
