@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { DEFAULT_UNITS } from '../src/config/units.js';
+import { documentOf } from '../test/support/outputs.js';
 import { eventually, freePort, run, start } from '../test/support/processes.js';
 import { MAIN } from '../test/support/program.js';
 import { Sandbox } from '../test/support/sandbox.js';
@@ -18,13 +19,23 @@ function reportRatio(name, ours, base, atMost) {
 
 async function latency(sandbox) {
   const quick = standIn(sandbox, 'quick', XML);
-  const live = await exporterOf(sandbox, UNITS, quick);
-  const background = await exporterOf(sandbox, UNITS, quick, ['--collect.interval=15s']);
-  const times = await inTurns(
-    { floor: floorOf(sandbox, UNITS, quick), live: live.scrape, background: background.scrape },
-    250,
+  // As many bytes to read, and next to nothing to parse or render.
+  const hollow = standIn(
+    sandbox,
+    'hollow',
+    documentOf(`<gpu id="0"><supported_clocks>${'x'.repeat(XML.length)}</supported_clocks></gpu>`),
   );
+  const jobs = {
+    floor: floorOf(sandbox, UNITS, quick),
+    reversed: floorOf(sandbox, UNITS, quick, { reversed: true }),
+    live: (await exporterOf(sandbox, UNITS, quick)).scrape,
+    hollow: (await exporterOf(sandbox, UNITS, hollow)).scrape,
+    background: (await exporterOf(sandbox, UNITS, quick, ['--collect.interval=15s'])).scrape,
+  };
+  const times = await inTurns(jobs, 1000);
   reportRatio('scrape / floor (ms)', times.live, times.floor, 1.3);
+  reportRatio('scrape / floor that starts systemctl first (ms)', times.live, times.reversed);
+  reportRatio('scrape with no GPU fields to parse / floor (ms)', times.hollow, times.floor);
   reportRatio('scrape with --collect.interval / floor (ms)', times.background, times.floor, 0.15);
 }
 

@@ -34,11 +34,13 @@ export function standIn(sandbox, name, xml, delaySeconds = 0) {
   return sandbox.write(`${STAGE}/${name}`, `#!/bin/sh\n${delay}exec cat ${file}\n`, 0o755);
 }
 
-export function floorOf(sandbox, units, nvidiaSmi) {
+/** Starts nvidia-smi first, as the exporter does, unless `reversed`. */
+export function floorOf(sandbox, units, nvidiaSmi, { reversed = false } = {}) {
   const commands = [
-    ['systemctl', ...showUnits(units.map((unit) => `${unit}.service`)).args],
     [nvidiaSmi, '-q', '-x'],
+    ['systemctl', ...showUnits(units.map((unit) => `${unit}.service`)).args],
   ];
+  if (reversed) commands.reverse();
   const script = fileURLToPath(new URL('floor.js', import.meta.url));
   const floor = start(
     sandbox.scope,

@@ -2,13 +2,26 @@
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
-// Express loads these for request bodies and static files. No route has either, and they weigh 0.6 MB.
-const UNUSED = /^(?:body-parser|send|serve-static)$/;
+// Loaded by express and prom-client, but never used here: request bodies, static files, and prom-client's own
+// process metrics, Pushgateway and cluster support. Together they are half of the bundle.
+const UNUSED =
+  /^(?:body-parser|send|serve-static|\.\/lib\/(?:defaultMetrics|pushgateway|cluster|summary|histogram))$/;
 const leaveOutUnused = {
   name: 'leave-out-unused',
   setup(bundler) {
     bundler.onResolve({ filter: UNUSED }, ({ path }) => ({ path, namespace: 'unused' }));
     bundler.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: 'module.exports = {};' }));
+  },
+};
+
+// V8 reads JSON several times faster than the same data as JavaScript.
+const keepJsonAsText = {
+  name: 'keep-json-as-text',
+  setup(bundler) {
+    bundler.onLoad({ filter: /node_modules\/.*\.json$/ }, ({ path }) => {
+      const compact = JSON.stringify(JSON.parse(readFileSync(path, 'utf8')));
+      return { contents: `module.exports = JSON.parse(${JSON.stringify(compact)});` };
+    });
   },
 };
 
@@ -27,7 +40,7 @@ const { metafile } = await build({
   lineLimit: 200,
   legalComments: 'none',
   metafile: true,
-  plugins: [leaveOutUnused],
+  plugins: [leaveOutUnused, keepJsonAsText],
   // The CommonJS dependencies call require() for Node's own modules.
   banner: {
     js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",

@@ -1,4 +1,4 @@
-import { Server as HttpsServer } from 'node:https';
+import type { Server as HttpsServer } from 'node:https';
 import type { Logger } from 'pino';
 import type { Machine } from '../collectors/machine.js';
 import { Monitor } from '../collectors/monitor.js';
@@ -22,7 +22,7 @@ const TIMEOUTS_PER_ANSWER = 4;
 export async function startExporter(settings: Settings, machine: Machine, log: Logger): Promise<Exporter> {
   let credentials = loadCredentials(settings);
   const monitor = new Monitor(settings, machine, log);
-  const server = createServer(
+  const server = await createServer(
     createApp(settings, monitor, log, () => credentials.token),
     credentials.tls && {
       context: credentials.tls,
@@ -43,7 +43,7 @@ export async function startExporter(settings: Settings, machine: Machine, log: L
     reload() {
       try {
         const next = loadCredentials(settings);
-        if (next.tls && server instanceof HttpsServer) server.setSecureContext(next.tls);
+        if (next.tls) (server as HttpsServer).setSecureContext(next.tls);
         credentials = next;
         log.info('Reloaded the certificates and the token');
       } catch (error) {

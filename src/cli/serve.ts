@@ -4,12 +4,14 @@ import { loadSettings } from '../config/load.js';
 import { VERSION } from '../version.js';
 import { startExporter } from './exporter.js';
 import { exposureWarnings } from './exposure.js';
+import { keepHeapSmall } from './heap.js';
 import { createLogger } from './logger.js';
 import { exitOnSignal } from './signals.js';
 
 export async function serve(flags: Flags): Promise<void> {
   const settings = await loadSettings(flags, process.env);
   const log = await createLogger(settings.logLevel);
+  keepHeapSmall();
   const exporter = await startExporter(settings, realMachine(settings.nvidiaSmiPath, process.env), log);
   process.on('SIGHUP', () => exporter.reload());
   exitOnSignal((signal) => {

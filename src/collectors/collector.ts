@@ -18,6 +18,10 @@ export class Collector<T> {
     private readonly log: Logger,
   ) {}
 
+  get hasRun(): boolean {
+    return this.latest !== undefined;
+  }
+
   /** Starts a run, or joins the one under way. Never rejects. */
   readonly run = shared(async (): Promise<Collected<T>> => {
     const startedAt = monotonicSeconds();

@@ -12,6 +12,9 @@ import { readUnits } from './systemd.js';
 import { processesSource, workloadsSource } from './workloads.js';
 import { xidSource } from './xid.js';
 
+/** Lets a probe that is waiting for the port go first: the first collection is slow, since its code is cold. */
+const FIRST_CHECK_MILLISECONDS = 200;
+
 type Collectors = { [Name in CollectorName]: Collector<CollectorData[Name]> };
 
 function createCollectors(settings: Settings, machine: Machine, runner: Runner, log: Logger): Collectors {
@@ -57,14 +60,18 @@ export class Monitor {
     this.collectors = createCollectors(settings, machine, this.runner, log);
   }
 
-  /** Always collects once, so that the log says what is missing before anyone scrapes. */
   start(): void {
-    const runAll = () => {
-      for (const name of this.settings.collectors) void this.collectors[name].run();
-    };
-    runAll();
-    if (this.settings.collectInterval > 0)
-      this.timer = setInterval(runAll, this.settings.collectInterval * 1000);
+    const { collectors, collectInterval } = this.settings;
+    const enabled = collectors.map((name) => this.collectors[name]);
+    if (collectInterval > 0) {
+      const runAll = () => enabled.forEach((collector) => void collector.run());
+      runAll();
+      this.timer = setInterval(runAll, collectInterval * 1000);
+    } else {
+      // So that the log says what is missing even if nobody scrapes.
+      const runUntried = () => enabled.forEach((collector) => collector.hasRun || void collector.run());
+      this.timer = setTimeout(runUntried, FIRST_CHECK_MILLISECONDS);
+    }
   }
 
   async snapshot({
@@ -77,7 +84,7 @@ export class Monitor {
     const maxAgeSeconds = collectInterval + 2 * commandTimeout;
     const read = async (name: CollectorName) => {
       const collector = this.collectors[name];
-      const result = await (this.timer
+      const result = await (this.timer && collectInterval > 0
         ? collector.recent(maxAgeSeconds, patienceSeconds)
         : collector.fresh(patienceSeconds));
       if (result.data) await onData?.(name, result.data);

@@ -45,10 +45,10 @@ export const OPTIONS = {
   nvidiaSmiPath: option('nvidia-smi.path <file>', 'NVIDIA_SMI_PATH', value.text, 'the nvidia-smi to run', 'nvidia-smi'),
 };
 
-/** In the order in which they start. */
+/** In the order in which they start. nvidia-smi is by far the slowest, so it goes first. */
 export const COLLECTORS: Record<CollectorName, { help: string; onByDefault: boolean; needsGpu?: boolean }> = {
-  systemd: { help: 'the state of the allowlisted units', onByDefault: true },
   gpu: { help: 'GPU readings from nvidia-smi', onByDefault: true },
+  systemd: { help: 'the state of the allowlisted units', onByDefault: true },
   workloads: { help: 'GPU memory by unit, container and pod', onByDefault: true, needsGpu: true },
   host: { help: 'CPU, memory and the root filesystem', onByDefault: true },
   xid: { help: 'Xid events from the kernel journal', onByDefault: false },

@@ -1,5 +1,4 @@
 import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http';
-import { createServer as createHttpsServer } from 'node:https';
 import type { SecureContextOptions } from 'node:tls';
 
 const REQUEST_MILLISECONDS = 10_000;
@@ -14,11 +13,11 @@ export interface TlsOptions {
 }
 
 /** `longestAnswerSeconds` is the most that a route can take, during which its connection is rightly silent. */
-export function createServer(
+export async function createServer(
   app: RequestListener,
   tls: TlsOptions | undefined,
   longestAnswerSeconds: number,
-): Server {
+): Promise<Server> {
   const limits = {
     headersTimeout: REQUEST_MILLISECONDS,
     requestTimeout: REQUEST_MILLISECONDS,
@@ -26,7 +25,7 @@ export function createServer(
     connectionsCheckingInterval: 1000,
   };
   const server = tls
-    ? createHttpsServer({
+    ? (await import('node:https')).createServer({
         ...limits,
         ...tls.context,
         handshakeTimeout: REQUEST_MILLISECONDS,
