@@ -16,5 +16,10 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 20
-      - run: node test/install/fetch-captures.js "$NVIDIA_SMI_CAPTURES"
+      - name: Fetch the captures, which belong to other projects and are not kept here
+        run: |
+          grep -v '^#' .github/captures.txt | while read -r name source; do
+            curl -fsSL --create-dirs -o "$NVIDIA_SMI_CAPTURES/$name" "https://raw.githubusercontent.com/$source"
+          done
+      - run: sudo git config --system safe.directory '*'
       - run: sudo --preserve-env env "PATH=$PATH" .ci/run
