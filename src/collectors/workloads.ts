@@ -16,7 +16,8 @@ const largestFirst = (a: { memoryBytes: number | undefined }, b: typeof a) =>
 
 async function answeringGpus(readGpus: () => Promise<Reading<GpuState>>): Promise<Gpu[]> {
   const { data } = await readGpus();
-  if (!data) throw new Failure('command_failed', 'It needs the GPU collector, which has no data.');
+  if (!data)
+    throw new Failure('command_failed', 'GPU processes are unknown while the gpu collector has no data.');
   return data.gpus;
 }
 

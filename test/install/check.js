@@ -80,6 +80,8 @@ async function fromDockerfile(scope) {
   await assertServes(scope, "the Dockerfile's build steps", [node, image + entry]);
 }
 
-await scoped((scope) => fromTarball(scope, 'a tarball', '.'));
-await scoped((scope) => fromGitUrl(scope, `git+file://${process.cwd()}`));
+const GIT_URL = `git+file://${process.cwd()}`;
+await scoped((scope) => fromTarball(scope, 'a tarball of the checkout', '.'));
+await scoped((scope) => fromTarball(scope, 'a tarball of a git URL', GIT_URL));
+await scoped((scope) => fromGitUrl(scope, GIT_URL));
 await scoped(fromDockerfile);
