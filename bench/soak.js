@@ -1,7 +1,6 @@
 // npm run soak: 20,000 scrapes with faults mixed in must end with flat memory and nothing leaked.
 import { readdirSync, readFileSync, readlinkSync, rmSync } from 'node:fs';
 import { FakeTools } from '../test/support/fake-tools.js';
-import { lostLine } from '../test/support/outputs.js';
 import { eventually, isRunning } from '../test/support/processes.js';
 import { startExporter } from '../test/support/program.js';
 import { scoped } from '../test/support/scope.js';
@@ -11,12 +10,13 @@ import { eightGpus } from './workload.js';
 const SCRAPES = 20_000;
 const SCRAPES_PER_FAULT = 50;
 const [, XML] = eightGpus();
+const LOST = `Unable to determine the device handle for GPU ${/<gpu id="([^"]+)/.exec(XML)[1]}: Unknown Error`;
 const LEAVE_CHILD = 'sleep 600 & echo $! >> strays';
 
 const FAULTS = [
   (tools) => tools.print('nvidia-smi', XML.slice(0, XML.length / 2)),
   (tools) => tools.print('nvidia-smi', 'Failed to initialize NVML: Driver/library version mismatch', 18),
-  (tools) => tools.print('nvidia-smi', lostLine(0), 15),
+  (tools) => tools.print('nvidia-smi', LOST, 15),
   (tools) => tools.script('nvidia-smi', `trap '' TERM; ${LEAVE_CHILD}; wait`),
   (tools) => tools.script('nvidia-smi', `${LEAVE_CHILD}; cat nvidia-smi.out`),
   (tools) => tools.script('nvidia-smi', 'exec yes'),

@@ -225,7 +225,7 @@ it('starts on a machine with none of the tools, and says so unasked', async () =
   const exporter = await startExporter(scope, [], { env: { PATH: scope.folder() } });
   await expect
     .poll(() => exporter.handle.stdout)
-    .toMatch(/systemctl was not found[^]*nvidia-smi was not found/);
+    .toMatch(/^(?=[^]*systemctl was not found)[^]*nvidia-smi was not found/);
   expect(await exporter.reasons()).toEqual(['systemd_unavailable', 'nvidia_smi_failed']);
   expect((await exporter.get('/gpu/nvidia-smi')).status).toBe(503);
 });

@@ -28,7 +28,7 @@ it('has the documented defaults', async () => {
     maxLogMinutes: 1440,
     logLevel: 'info',
     collectInterval: 0,
-    collectors: ['systemd', 'gpu', 'workloads', 'host'],
+    collectors: ['gpu', 'systemd', 'workloads', 'host'],
     units: { length: 7 },
   });
 });
@@ -49,7 +49,7 @@ it('lets a flag beat the environment, and that the file', async () => {
     maxLogLines: 3,
     maxLogMinutes: 2,
     defaultLogLines: 1,
-    collectors: ['systemd', 'gpu', 'workloads', 'host'],
+    collectors: ['gpu', 'systemd', 'workloads', 'host'],
     units: [
       { id: 'b', unit: 'b.service' },
       { id: 'c.timer', unit: 'c.timer' },
