@@ -71,7 +71,8 @@ export function createApp(
   currentToken: () => string | undefined = () => undefined,
 ): Express {
   const reports = new Reports(settings, monitor);
-  const app = express().disable('x-powered-by').disable('etag').enable('case sensitive routing');
+  const app = express().disable('x-powered-by').disable('etag');
+  app.enable('case sensitive routing').enable('strict routing');
   app.use((request, response, next) => {
     response.setHeader('Cache-Control', 'no-store');
     response.setHeader('X-Content-Type-Options', 'nosniff');

@@ -30,6 +30,7 @@ it('answers /health and /services without a command', async () => {
 it.each([
   ['/', 404, 'not_found'],
   ['/METRICS', 404, 'not_found'],
+  ['/metrics/', 404, 'not_found'],
   ['/services/%E0%A4/status', 404, 'not_found'],
   ['/services/sshd/status', 404, 'unknown_service'],
   ['/services/__proto__/logs', 404, 'unknown_service'],

@@ -5,7 +5,7 @@ import { BYTES } from './scales.js';
 import type { GpuProcess } from './types.js';
 
 const OPEN = '<process_name>';
-/** NVML's buffer for a name. */
+/** PATH_MAX, taken to be the most that nvidia-smi prints of a name. */
 export const MAX_NAME_LENGTH = 4096;
 
 // What ends a name. In nvidia-smi's own layout it is a closing tag at the end of a line with the rest of the
