@@ -1,5 +1,7 @@
 groups:
   - name: gpu-node-exporter.usage
+    # These read hours of samples and are not urgent.
+    interval: 1m
     rules:
       - alert: GpuHeldButIdle
         expr: |-
@@ -19,7 +21,7 @@ groups:
       - alert: GpuNodeDiskAlmostFull
         expr: |-
           gpunode_host_root_available_bytes / gpunode_host_root_size_bytes < 0.05
-          and max_over_time(gpunode_host_root_available_bytes[1d]) > 0
+          and max_over_time(gpunode_host_root_available_bytes[6h]) > 0
         for: 10m
         labels:
           severity: warning

@@ -49,14 +49,19 @@ async function backfill(scope, urls) {
 
 async function ruleMilliseconds(prometheus) {
   const rounds = [];
+  let slowest;
   for (let round = 0; round < 7; round += 1) {
     await sleep(INTERVAL_SECONDS * 1000);
     const { groups: evaluated } = await prometheus.api('rules');
     if (evaluated.some(({ rules }) => rules.some(({ health }) => health !== 'ok')))
       throw new Error('A rule fails');
+    [slowest] = evaluated.flatMap(({ rules }) => rules).sort((a, b) => b.evaluationTime - a.evaluationTime);
     rounds.push(evaluated.reduce((sum, { evaluationTime }) => sum + evaluationTime * 1000, 0));
   }
-  return median(rounds);
+  return {
+    rules: median(rounds),
+    slowestRule: `slowest: ${slowest.name}, ${Math.round(slowest.evaluationTime * 1000)}`,
+  };
 }
 
 function measure(nodes) {
@@ -66,7 +71,7 @@ function measure(nodes) {
     });
     const prometheus = await startWatching(scope, urls, await backfill(scope, urls));
     const scalar = async (expr) => Number((await prometheus.query(expr))[0].value[1]);
-    const rules = await ruleMilliseconds(prometheus);
+    const { rules, slowestRule } = await ruleMilliseconds(prometheus);
     const range = { seconds: HOUR, step: INTERVAL_SECONDS };
     const load =
       ({ targets }) =>
@@ -85,7 +90,10 @@ function measure(nodes) {
       `\n${nodes} nodes, ${await scalar('sum(gpunode_gpus)')} GPUs answering, ${headStats.numSeries} series in all`,
     );
     report('series per node', await scalar('max(scrape_samples_scraped)'), { atMost: 1000 });
-    report('all rule groups, ms per evaluation', rules, { atMost: 0.05 * INTERVAL_SECONDS * 1000 });
+    report('all rule groups, ms per evaluation', rules, {
+      atMost: 0.05 * INTERVAL_SECONDS * 1000,
+      detail: slowestRule,
+    });
     report('slowest fleet panel over one hour, ms', panel, { atMost: 1000, detail: slowest });
     report(
       'resident MiB of Prometheus',

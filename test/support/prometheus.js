@@ -14,9 +14,9 @@ export const filesIn = (folder, suffix) =>
 export const shippedGroups = () => filesIn('alerts', '.yml').flatMap((file) => readYaml(file).groups);
 export const instanceOf = (url) => new URL(url).host;
 
-/** The shipped rules, with each minute of a `for` cut to `secondsPerMinute`. */
+/** The shipped rules at the global interval, with each minute of a `for` cut to `secondsPerMinute`. */
 export function shortenedGroups(secondsPerMinute) {
-  const groups = shippedGroups();
+  const groups = shippedGroups().map(({ name, rules }) => ({ name, rules }));
   for (const rule of groups.flatMap(({ rules }) => rules)) {
     if (rule.for) rule.for = `${Math.round(parseInt(rule.for) * secondsPerMinute * 1000)}ms`;
   }

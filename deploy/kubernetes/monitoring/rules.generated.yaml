@@ -335,6 +335,7 @@ spec:
             description: '{{ $labels.unit }} on {{ $labels.instance }} has {{ $value | printf "%.0f" }} recent failure(s). Logs: GET /services/{{ $labels.service_id | urlquery }}/logs?since_minutes=30'
             runbook: docs/runbooks.md#gpunodeoptionalunitfailed
     - name: gpu-node-exporter.usage
+      interval: 1m
       rules:
         - alert: GpuHeldButIdle
           expr: |-
@@ -351,7 +352,7 @@ spec:
         - alert: GpuNodeDiskAlmostFull
           expr: |-
             gpunode_host_root_available_bytes / gpunode_host_root_size_bytes < 0.05
-            and max_over_time(gpunode_host_root_available_bytes[1d]) > 0
+            and max_over_time(gpunode_host_root_available_bytes[6h]) > 0
           for: 10m
           labels:
             severity: warning
