@@ -1,4 +1,3 @@
-import type { Server as HttpsServer } from 'node:https';
 import type { Logger } from 'pino';
 import type { Machine } from '../collectors/machine.js';
 import { Monitor } from '../collectors/monitor.js';
@@ -43,7 +42,7 @@ export async function startExporter(settings: Settings, machine: Machine, log: L
     reload() {
       try {
         const next = loadCredentials(settings);
-        if (next.tls) (server as HttpsServer).setSecureContext(next.tls);
+        if (next.tls && 'setSecureContext' in server) server.setSecureContext(next.tls);
         credentials = next;
         log.info('Reloaded the certificates and the token');
       } catch (error) {

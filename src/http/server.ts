@@ -1,4 +1,5 @@
 import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http';
+import type { Server as HttpsServer } from 'node:https';
 import type { SecureContextOptions } from 'node:tls';
 
 const REQUEST_MILLISECONDS = 10_000;
@@ -17,7 +18,7 @@ export async function createServer(
   app: RequestListener,
   tls: TlsOptions | undefined,
   longestAnswerSeconds: number,
-): Promise<Server> {
+): Promise<Server | HttpsServer> {
   const limits = {
     headersTimeout: REQUEST_MILLISECONDS,
     requestTimeout: REQUEST_MILLISECONDS,
