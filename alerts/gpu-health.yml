@@ -2,9 +2,7 @@ groups:
   - name: gpu-node-exporter.gpu-health
     rules:
       - alert: GpuMissing
-        expr: |-
-          gpunode_gpu_up == 0
-          or (gpunode_gpus < gpunode_gpus_expected unless ignoring (gpu, uuid) gpunode_gpu_up == 0)
+        expr: gpunode_gpu_up == 0 or ignoring (gpu, uuid) gpunode_gpus < gpunode_gpus_expected
         for: 1m
         labels:
           severity: critical
@@ -26,7 +24,7 @@ groups:
           runbook: docs/runbooks.md#gpuneedsrecovery
 
       - alert: GpuUncorrectableEccErrors
-        expr: max without (severity, scope) (increase(gpunode_gpu_ecc_errors_total{severity="uncorrectable"}[15m])) > 0
+        expr: max without (severity, scope) (increase(gpunode_gpu_ecc_errors_total{severity="uncorrectable"}[15m]) > 0)
         for: 1m
         labels:
           severity: critical

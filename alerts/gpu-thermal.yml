@@ -1,10 +1,12 @@
 groups:
   - name: gpu-node-exporter.gpu-thermal
     rules:
+      # Fixed temperatures apply only to cards that report no limit of their own.
+      - record: gpu:gpunode_hot_without_limit:celsius
+        expr: gpunode_gpu_temp_celsius >= 85 unless gpunode_gpu_temp_headroom_celsius
+
       - alert: GpuAtThermalLimit
-        expr: |-
-          gpunode_gpu_temp_headroom_celsius <= 0
-          or (gpunode_gpu_temp_celsius >= 95 unless gpunode_gpu_temp_headroom_celsius)
+        expr: gpunode_gpu_temp_headroom_celsius <= 0 or gpu:gpunode_hot_without_limit:celsius >= 95
         for: 2m
         labels:
           severity: critical
@@ -34,9 +36,7 @@ groups:
           runbook: docs/runbooks.md#gpuhardwareslowdown
 
       - alert: GpuThermalHeadroomLow
-        expr: |-
-          gpunode_gpu_temp_headroom_celsius <= 5
-          or (gpunode_gpu_temp_celsius >= 85 unless gpunode_gpu_temp_headroom_celsius)
+        expr: gpunode_gpu_temp_headroom_celsius <= 5 or gpu:gpunode_hot_without_limit:celsius
         for: 5m
         labels:
           severity: warning
@@ -60,7 +60,7 @@ groups:
           runbook: docs/runbooks.md#gpumemoryhot
 
       - alert: GpuPowerBrake
-        expr: max without (reason) (gpunode_gpu_throttle_active{reason="hw_power_brake_slowdown"}) == 1
+        expr: max without (reason) (gpunode_gpu_throttle_active{reason="hw_power_brake_slowdown"} == 1)
         for: 2m
         labels:
           severity: warning

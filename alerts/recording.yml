@@ -28,7 +28,9 @@ groups:
           reason: nvidia_smi_failed
 
       - record: instance_reason:gpunode_degraded:max
-        expr: max without (gpu, uuid) ((gpunode_gpus < bool gpunode_gpus_expected) or (1 - gpunode_gpu_up))
+        expr: |-
+          (1 - min without (gpu, uuid) (gpunode_gpu_up)) == 1
+          or gpunode_gpus < bool gpunode_gpus_expected
         labels:
           reason: gpu_missing
 

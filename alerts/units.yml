@@ -3,7 +3,7 @@ groups:
     rules:
       - alert: GpuNodeUnitDown
         expr: |-
-          (gpunode_unit_active * gpunode_unit_loaded == 0) and gpunode_unit_required == 1
+          (gpunode_unit_active == 0 or gpunode_unit_loaded == 0) and gpunode_unit_required == 1
         for: 2m
         labels:
           severity: critical
@@ -14,11 +14,11 @@ groups:
           runbook: docs/runbooks.md#gpunodeunitdown
 
       # changes() tells a loop from one burst of retries, and from what increase() extrapolates.
+      - record: unit:gpunode_crash_loop_restarts:increase10m
+        expr: increase(gpunode_unit_restarts_total[10m]) >= 3 and changes(gpunode_unit_restarts_total[10m]) >= 3
+
       - alert: GpuNodeUnitCrashLooping
-        expr: |-
-          increase(gpunode_unit_restarts_total[10m]) >= 3
-          and changes(gpunode_unit_restarts_total[10m]) >= 3
-          and gpunode_unit_required == 1
+        expr: unit:gpunode_crash_loop_restarts:increase10m and gpunode_unit_required == 1
         for: 1m
         labels:
           severity: critical
@@ -31,8 +31,8 @@ groups:
       - alert: GpuNodeOptionalUnitFailed
         expr: |-
           (
-            increase(gpunode_unit_restarts_total[10m]) >= 3 and changes(gpunode_unit_restarts_total[10m]) >= 3
-            or max without (state) (gpunode_unit_state{state="failed"}) == 1
+            unit:gpunode_crash_loop_restarts:increase10m
+            or max without (state) (gpunode_unit_state{state="failed"} == 1)
           )
           and gpunode_unit_required == 0
         for: 5m

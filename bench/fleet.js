@@ -29,13 +29,19 @@ const startWatching = async (scope, urls, history) => {
   return prometheus;
 };
 
-/** An hour of every series that the rules or the fleet dashboard read, each at its present value. */
+/**
+ * An hour of each series that a rule or a fleet panel reads over a range, at its present value. The others get
+ * none: an instant query would then merge a block with the head, which a running Prometheus never has to.
+ */
 async function backfill(scope, urls) {
-  const expressions = [
-    ...groups.flatMap(({ rules }) => rules),
-    ...panels.flatMap(({ targets }) => targets),
-  ].map(({ expr }) => expr);
-  const names = new Set(expressions.join(' ').match(/[\w:]*gpunode_[\w:]+/g));
+  const targets = panels.flatMap((panel) => panel.targets);
+  const textOf = (queries) => queries.map(({ expr }) => expr).join(' ');
+  const names = new Set([
+    ...textOf(targets.filter(({ range }) => range)).match(/[\w:]*gpunode_[\w:]+/g),
+    ...textOf([...groups.flatMap(({ rules }) => rules), ...targets]).match(
+      /gpunode_\w+(?=(?:\{[^}]*\})?(?:\[| offset))/g,
+    ),
+  ]);
   const present = await scoped(async (inner) =>
     (await startWatching(inner, urls)).query(`{__name__=~"${[...names].join('|')}"}`),
   );
@@ -48,13 +54,16 @@ async function backfill(scope, urls) {
 }
 
 async function ruleMilliseconds(prometheus) {
+  const allHaveRun = async () =>
+    (await prometheus.api('rules')).groups.every(({ evaluationTime }) => evaluationTime > 0);
+  await eventually(allHaveRun, { seconds: 90, pause: 1000 });
   const rounds = [];
   let slowest;
   for (let round = 0; round < 7; round += 1) {
     await sleep(INTERVAL_SECONDS * 1000);
     const { groups: evaluated } = await prometheus.api('rules');
-    if (evaluated.some(({ rules }) => rules.some(({ health }) => health !== 'ok')))
-      throw new Error('A rule fails');
+    const failing = evaluated.flatMap(({ rules }) => rules).find(({ health }) => health === 'err');
+    if (failing) throw new Error(`${failing.name}: ${failing.lastError}`);
     [slowest] = evaluated.flatMap(({ rules }) => rules).sort((a, b) => b.evaluationTime - a.evaluationTime);
     rounds.push(evaluated.reduce((sum, { evaluationTime }) => sum + evaluationTime * 1000, 0));
   }
@@ -81,7 +90,7 @@ function measure(nodes) {
         );
     const times = await inTurns(
       Object.fromEntries(panels.map((panel) => [`${panel.title} (${panel.type})`, load(panel)])),
-      5,
+      25,
     );
     const [slowest, panel] = Object.entries(times).sort(([, a], [, b]) => b - a)[0];
 

@@ -88,9 +88,7 @@ spec:
     - name: gpu-node-exporter.gpu-health
       rules:
         - alert: GpuMissing
-          expr: |-
-            gpunode_gpu_up == 0
-            or (gpunode_gpus < gpunode_gpus_expected unless ignoring (gpu, uuid) gpunode_gpu_up == 0)
+          expr: gpunode_gpu_up == 0 or ignoring (gpu, uuid) gpunode_gpus < gpunode_gpus_expected
           for: 1m
           labels:
             severity: critical
@@ -108,7 +106,7 @@ spec:
             description: GPU {{ $labels.gpu }} on {{ $labels.instance }} asks for the action {{ $labels.action }} (required is {{ $value }}).
             runbook: docs/runbooks.md#gpuneedsrecovery
         - alert: GpuUncorrectableEccErrors
-          expr: max without (severity, scope) (increase(gpunode_gpu_ecc_errors_total{severity="uncorrectable"}[15m])) > 0
+          expr: max without (severity, scope) (increase(gpunode_gpu_ecc_errors_total{severity="uncorrectable"}[15m]) > 0)
           for: 1m
           labels:
             severity: critical
@@ -209,10 +207,10 @@ spec:
             runbook: docs/runbooks.md#gpupciereplaysrising
     - name: gpu-node-exporter.gpu-thermal
       rules:
+        - record: gpu:gpunode_hot_without_limit:celsius
+          expr: gpunode_gpu_temp_celsius >= 85 unless gpunode_gpu_temp_headroom_celsius
         - alert: GpuAtThermalLimit
-          expr: |-
-            gpunode_gpu_temp_headroom_celsius <= 0
-            or (gpunode_gpu_temp_celsius >= 95 unless gpunode_gpu_temp_headroom_celsius)
+          expr: gpunode_gpu_temp_headroom_celsius <= 0 or gpu:gpunode_hot_without_limit:celsius >= 95
           for: 2m
           labels:
             severity: critical
@@ -237,9 +235,7 @@ spec:
             description: GPU {{ $labels.gpu }} on {{ $labels.instance }} is in hardware slowdown (flag is {{ $value }}) and runs at half its speed or less.
             runbook: docs/runbooks.md#gpuhardwareslowdown
         - alert: GpuThermalHeadroomLow
-          expr: |-
-            gpunode_gpu_temp_headroom_celsius <= 5
-            or (gpunode_gpu_temp_celsius >= 85 unless gpunode_gpu_temp_headroom_celsius)
+          expr: gpunode_gpu_temp_headroom_celsius <= 5 or gpu:gpunode_hot_without_limit:celsius
           for: 5m
           labels:
             severity: warning
@@ -259,7 +255,7 @@ spec:
             description: The memory of GPU {{ $labels.gpu }} on {{ $labels.instance }} is at {{ $value }} °C.
             runbook: docs/runbooks.md#gpumemoryhot
         - alert: GpuPowerBrake
-          expr: max without (reason) (gpunode_gpu_throttle_active{reason="hw_power_brake_slowdown"}) == 1
+          expr: max without (reason) (gpunode_gpu_throttle_active{reason="hw_power_brake_slowdown"} == 1)
           for: 2m
           labels:
             severity: warning
@@ -288,7 +284,9 @@ spec:
           labels:
             reason: nvidia_smi_failed
         - record: instance_reason:gpunode_degraded:max
-          expr: max without (gpu, uuid) ((gpunode_gpus < bool gpunode_gpus_expected) or (1 - gpunode_gpu_up))
+          expr: |-
+            (1 - min without (gpu, uuid) (gpunode_gpu_up)) == 1
+            or gpunode_gpus < bool gpunode_gpus_expected
           labels:
             reason: gpu_missing
         - record: instance_reason:gpunode_degraded:max
@@ -300,7 +298,7 @@ spec:
     - name: gpu-node-exporter.units
       rules:
         - alert: GpuNodeUnitDown
-          expr: (gpunode_unit_active * gpunode_unit_loaded == 0) and gpunode_unit_required == 1
+          expr: (gpunode_unit_active == 0 or gpunode_unit_loaded == 0) and gpunode_unit_required == 1
           for: 2m
           labels:
             severity: critical
@@ -308,11 +306,10 @@ spec:
             summary: A required unit is not healthy.
             description: "{{ $labels.unit }} on {{ $labels.instance }} is not loaded and active (healthy is {{ $value }}). Logs: GET /services/{{ $labels.service_id | urlquery }}/logs?since_minutes=30"
             runbook: docs/runbooks.md#gpunodeunitdown
+        - record: unit:gpunode_crash_loop_restarts:increase10m
+          expr: increase(gpunode_unit_restarts_total[10m]) >= 3 and changes(gpunode_unit_restarts_total[10m]) >= 3
         - alert: GpuNodeUnitCrashLooping
-          expr: |-
-            increase(gpunode_unit_restarts_total[10m]) >= 3
-            and changes(gpunode_unit_restarts_total[10m]) >= 3
-            and gpunode_unit_required == 1
+          expr: unit:gpunode_crash_loop_restarts:increase10m and gpunode_unit_required == 1
           for: 1m
           labels:
             severity: critical
@@ -323,8 +320,8 @@ spec:
         - alert: GpuNodeOptionalUnitFailed
           expr: |-
             (
-              increase(gpunode_unit_restarts_total[10m]) >= 3 and changes(gpunode_unit_restarts_total[10m]) >= 3
-              or max without (state) (gpunode_unit_state{state="failed"}) == 1
+              unit:gpunode_crash_loop_restarts:increase10m
+              or max without (state) (gpunode_unit_state{state="failed"} == 1)
             )
             and gpunode_unit_required == 0
           for: 5m
