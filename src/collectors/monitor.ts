@@ -9,6 +9,7 @@ import { gpuSource } from './gpu.js';
 import type { Machine } from './machine.js';
 import { nvlinkSource } from './nvlink.js';
 import { readUnits } from './systemd.js';
+import { UnitNames } from './unit-names.js';
 import { processesSource, workloadsSource } from './workloads.js';
 import { xidSource } from './xid.js';
 
@@ -17,13 +18,21 @@ const FIRST_CHECK_MILLISECONDS = 200;
 
 type Collectors = { [Name in CollectorName]: Collector<CollectorData[Name]> };
 
-function createCollectors(settings: Settings, machine: Machine, runner: Runner, log: Logger): Collectors {
+function createCollectors(
+  settings: Settings,
+  { machine, runner, unitNames }: Monitor,
+  log: Logger,
+): Collectors {
   const inventory = new GpuInventory();
   const gpu = new Collector('gpu', gpuSource(runner, inventory, settings.expectedGpus), log);
   let firstGpuRun: Promise<unknown> | undefined;
   const gpusKnown = () =>
     (firstGpuRun ??= settings.collectors.includes('gpu') ? gpu.run() : Promise.resolve());
-  const readAllUnits = async () => ({ data: await readUnits(runner, settings.units, 'collection') });
+  const readAllUnits = async () => {
+    const data = await readUnits(runner, settings.units, 'collection');
+    unitNames.learn(data);
+    return { data };
+  };
   return {
     systemd: new Collector('systemd', readAllUnits, log),
     gpu,
@@ -45,10 +54,12 @@ export interface SnapshotRequest {
 /** Runs the enabled collectors side by side, on demand or in the background. */
 export class Monitor {
   readonly runner: Runner;
+  readonly unitNames: UnitNames;
   /** How long a caller with no deadline of its own waits: just past the command timeout. */
   readonly patienceSeconds: number;
   private readonly collectors: Collectors;
-  private timer: NodeJS.Timeout | undefined;
+  private backgroundRuns: NodeJS.Timeout | undefined;
+  private firstCheck: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly settings: Settings,
@@ -56,8 +67,9 @@ export class Monitor {
     log: Logger,
   ) {
     this.runner = new GatedRunner(machine.launch, settings.commandTimeout);
+    this.unitNames = new UnitNames(this.runner);
     this.patienceSeconds = settings.commandTimeout + 0.5;
-    this.collectors = createCollectors(settings, machine, this.runner, log);
+    this.collectors = createCollectors(settings, this, log);
   }
 
   start(): void {
@@ -66,11 +78,11 @@ export class Monitor {
     if (collectInterval > 0) {
       const runAll = () => enabled.forEach((collector) => void collector.run());
       runAll();
-      this.timer = setInterval(runAll, collectInterval * 1000);
+      this.backgroundRuns = setInterval(runAll, collectInterval * 1000);
     } else {
       // So that the log says what is missing even if nobody scrapes.
       const runUntried = () => enabled.forEach((collector) => collector.hasRun || void collector.run());
-      this.timer = setTimeout(runUntried, FIRST_CHECK_MILLISECONDS);
+      this.firstCheck = setTimeout(runUntried, FIRST_CHECK_MILLISECONDS);
     }
   }
 
@@ -84,7 +96,7 @@ export class Monitor {
     const maxAgeSeconds = collectInterval + 2 * commandTimeout;
     const read = async (name: CollectorName) => {
       const collector = this.collectors[name];
-      const result = await (this.timer && collectInterval > 0
+      const result = await (this.backgroundRuns
         ? collector.recent(maxAgeSeconds, patienceSeconds)
         : collector.fresh(patienceSeconds));
       if (result.data) await onData?.(name, result.data);
@@ -96,7 +108,8 @@ export class Monitor {
   }
 
   async stop(): Promise<void> {
-    clearInterval(this.timer);
+    clearInterval(this.backgroundRuns);
+    clearTimeout(this.firstCheck);
     await this.runner.close();
   }
 }

@@ -35,7 +35,7 @@ function statusRoute(settings: Settings, { runner }: Monitor): RequestHandler {
   });
 }
 
-function logsRoute(settings: Settings, { runner }: Monitor): RequestHandler {
+function logsRoute(settings: Settings, { runner, unitNames }: Monitor): RequestHandler {
   const limited = createLimiter();
   const parameters = logsParameters(settings);
   return json(async (request): Promise<ServiceLogs> => {
@@ -45,7 +45,7 @@ function logsRoute(settings: Settings, { runner }: Monitor): RequestHandler {
     const { lines, since_minutes: minutes } = readParameters(parameters, request.query);
     const sinceSeconds = minutes === undefined ? 0 : Date.now() / 1000 - minutes * 60;
     const query = { lines, sinceSeconds, maxBytes: settings.maxOutputBytes };
-    const logs = await limited(() => readUnitLogs(runner, allowed, query));
+    const logs = await limited(() => readUnitLogs(runner, unitNames, allowed, query));
     return {
       service: { id: allowed.id, unit: allowed.unit },
       requested_lines: lines,

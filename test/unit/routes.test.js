@@ -115,6 +115,31 @@ describe('the logs route', () => {
     });
   });
 
+  describe('while systemctl fails', () => {
+    const broken = { stderr: 'Failed to connect to bus', exitCode: 1 };
+    const journalOf = (unit) => (args) => (args.includes(unit) ? line('hello', 600) : '-- No entries --\n');
+
+    it.each(['/metrics', '/services/k3s/logs'])('follows an alias that %s has resolved', async (path) => {
+      let answer = unitBlock({ Id: 'real.service' });
+      const http = await httpOn({ systemctl: () => answer, journalctl: journalOf('real.service') });
+      await http.get(path).expect(200);
+      answer = broken;
+      expect((await http.get('/services/k3s/logs')).body.logs).toEqual([expect.stringMatching(/hello$/)]);
+    });
+
+    it('does not pass off an alias that it never resolved as an empty log', async () => {
+      const http = await httpOn({ systemctl: () => broken, journalctl: journalOf('real.service') });
+      const { body } = await http.get('/services/k3s/logs').expect(502);
+      expect(body.detail.message).toContain('D-Bus');
+    });
+
+    it('serves a unit that has entries under its own name, even if none is in the window', async () => {
+      const http = await httpOn({ systemctl: () => broken, journalctl: journalOf('k3s.service') });
+      expect((await http.get('/services/k3s/logs')).body.returned_lines).toBe(1);
+      expect((await http.get('/services/k3s/logs?since_minutes=1').expect(200)).body.logs).toEqual([]);
+    });
+  });
+
   it('applies the window to whole entries, and drops the markers of old and new systemd', async () => {
     const more = (text) => `${' '.repeat(26)}${text}\n`;
     const output = `-- Logs begin at Tue. --\n${line('old', 400)}${more('old 2')}-- Reboot --\n${line('new', 200)}${more('new 2')}`;
