@@ -61,7 +61,8 @@ export class GpuInventory {
     });
     // With nothing missing, nvidia-smi's numbering is the truth. Otherwise it may have closed the gap.
     const isComplete = sightings.length >= this.known.length && (lost.length === 0 || unseen.length === 0);
-    const renumber = isComplete && sightings.length > this.known.length - unseen.length;
+    const hasNewcomer = earlier.includes(undefined);
+    const renumber = isComplete && hasNewcomer;
     const vanished = isComplete ? [] : unseen;
     const wanted = sightings.map(({ index }, i) => (renumber ? index : (earlier[i]?.index ?? index)));
     const assigned = assignIndexes(wanted, vanished);
