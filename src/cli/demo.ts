@@ -1,6 +1,6 @@
 import { quoted, UsageError } from '../config/error.js';
 import type { Flags } from '../config/layers.js';
-import { loadSettings } from '../config/load.js';
+import { readLayers, settingsFrom } from '../config/load.js';
 import type { Settings } from '../config/settings.js';
 import { integer, readValue } from '../config/values.js';
 import { simulatedMachine } from '../demo/machine.js';
@@ -32,7 +32,8 @@ function listenFor({ listen }: Settings, nodeNumber: number, nodes: number): Set
 export async function demo(flags: Flags): Promise<void> {
   const scenarios = String(flags.scenario).split(',').map(readScenario);
   const nodes = readValue(integer(1, MAX_NODES), flags.nodes, '--nodes');
-  const log = await createLogger((await loadSettings(flags, process.env)).logLevel);
+  const layers = await readLayers(flags, process.env);
+  const log = await createLogger(settingsFrom(layers).logLevel);
 
   const exporters: Exporter[] = [];
   exitOnSignal(() => Promise.all(exporters.map((exporter) => exporter.stop())));
@@ -40,11 +41,7 @@ export async function demo(flags: Flags): Promise<void> {
 
   for (let nodeNumber = 0; nodeNumber < nodes; nodeNumber += 1) {
     const scenario = scenarios[nodeNumber % scenarios.length] ?? 'healthy';
-    const extraCollectors = ['xid', ...(SCENARIOS[scenario].collectors ?? [])];
-    const settings = await loadSettings(
-      { ...Object.fromEntries(extraCollectors.map((name) => [`collector.${name}`, true])), ...flags },
-      process.env,
-    );
+    const settings = settingsFrom(layers, ['xid', ...(SCENARIOS[scenario].collectors ?? [])]);
     const main = settings.units.find(({ id }) => id === 'k3s') ?? settings.units[0];
     const nodeLog = log.child({ simulated: true, scenario });
     const exporter = await startExporter(

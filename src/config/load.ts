@@ -58,20 +58,20 @@ function readTls(layers: Layer[], listen: Settings['listen']): TlsFiles | undefi
   return cert && key ? { cert, key, clientCa, requireClientCert } : undefined;
 }
 
-function readCollectors(layers: Layer[]): CollectorName[] {
+function readCollectors(layers: Layer[], alsoOnByDefault: CollectorName[]): CollectorName[] {
   const chosen = (name: CollectorName) => optional(layers, { name: `collector.${name}`, type: boolean });
   const hasGpu = chosen('gpu') ?? true;
   return COLLECTOR_NAMES.filter((name) => {
     const { onByDefault, needsGpu } = COLLECTORS[name];
-    if (!needsGpu || hasGpu) return chosen(name) ?? onByDefault;
+    if (!needsGpu || hasGpu) return chosen(name) ?? (onByDefault || alsoOnByDefault.includes(name));
     if (chosen(name))
       throw new UsageError(`--collector.${name} needs the gpu collector, which is switched off`);
     return false;
   });
 }
 
-/** Flag beats environment beats YAML file beats default. Throws a UsageError that names the setting. */
-export async function loadSettings(flags: Flags, env: NodeJS.ProcessEnv): Promise<Settings> {
+/** Flag beats environment beats YAML file beats default. */
+export async function readLayers(flags: Flags, env: NodeJS.ProcessEnv): Promise<Layer[]> {
   const layers = [flagLayer(flags), environmentLayer(env)];
   const file = find(layers, 'config.file');
   if (file) {
@@ -79,8 +79,11 @@ export async function loadSettings(flags: Flags, env: NodeJS.ProcessEnv): Promis
     const { readYamlFile } = await import('./yaml-file.js');
     layers.push(fileLayer(readYamlFile(path, file.origin), path));
   }
-  layers.push(defaultLayer());
+  return [...layers, defaultLayer()];
+}
 
+/** Throws a UsageError that names the setting. */
+export function settingsFrom(layers: Layer[], alsoOnByDefault: CollectorName[] = []): Settings {
   const listen = readListen(layers);
   const units = find(layers, 'units');
   return {
@@ -97,6 +100,9 @@ export async function loadSettings(flags: Flags, env: NodeJS.ProcessEnv): Promis
     expectedGpus: optional(layers, OPTIONS.expectedGpus),
     nvidiaSmiPath: required(layers, OPTIONS.nvidiaSmiPath),
     units: readAllowlist(units?.value, units?.origin ?? 'units'),
-    collectors: readCollectors(layers),
+    collectors: readCollectors(layers, alsoOnByDefault),
   };
 }
+
+export const loadSettings = async (flags: Flags, env: NodeJS.ProcessEnv): Promise<Settings> =>
+  settingsFrom(await readLayers(flags, env));

@@ -64,7 +64,10 @@ export const SCENARIOS: Record<ScenarioName, Scenario> = {
   },
   'idle-gpu': {
     collectors: ['processes'],
-    apply: (_node, victim) => Object.assign(victim, { load: 0, celsius: 31 }),
+    // A unit holds the victim, and a pod holds the last GPU.
+    apply(node, victim) {
+      for (const gpu of [victim, ...node.gpus.slice(-1)]) Object.assign(gpu, { load: 0, celsius: 31 });
+    },
   },
   'full-disk': { apply: (node) => (node.diskUsed = 0.98) },
 };

@@ -104,9 +104,9 @@ it.each(EVERY_PANEL)(
 suiteNeeding(['prometheus', 'promtool'], 'the dashboards on a real Prometheus', () => {
   const scope = new Scope();
   let fleet;
-  const variablesFor = (scenario) => ({
+  const variablesFor = (scenario, gpu = '3') => ({
     job: JOB,
-    gpu: '3',
+    gpu,
     instance: scenario ? instanceOf(fleet.urlOf[scenario]) : '.+',
   });
   beforeAll(async () => {
@@ -117,11 +117,11 @@ suiteNeeding(['prometheus', 'promtool'], 'the dashboards on a real Prometheus', 
   afterAll(scope.close);
 
   /** The rows that a table shows, from frames shaped as the Prometheus data source shapes them. */
-  async function rowsOf(panel, scenario) {
+  async function rowsOf(panel, scenario, gpu) {
     const end = Date.now() / 1000;
     const frames = await Promise.all(
       panel.targets.map(async (target) => {
-        const result = await runTarget(fleet.prometheus, target, variablesFor(scenario), { end });
+        const result = await runTarget(fleet.prometheus, target, variablesFor(scenario, gpu), { end });
         const labels = [...new Set(result.flatMap(({ metric }) => Object.keys(metric)))].sort();
         const fields = [
           { name: 'Time', type: 'time', values: result.map(() => end * 1000) },
@@ -174,19 +174,14 @@ suiteNeeding(['prometheus', 'promtool'], 'the dashboards on a real Prometheus', 
   it.each(EVERY_PANEL.filter(([, , { type }]) => type === 'table'))(
     '%s / %s has its intended columns',
     async (name, _, panel) => {
-      const firstRows = (
-        await Promise.all(scenariosFor(name).map((scenario) => rowsOf(panel, scenario)))
-      ).flatMap((rows) => rows.slice(0, 1));
+      // A unit holds GPU 3, and a pod GPU 7.
+      const views = scenariosFor(name).flatMap((scenario) =>
+        ['3', '7'].map((gpu) => rowsOf(panel, scenario, gpu)),
+      );
+      const firstRows = (await Promise.all(views)).flatMap((rows) => rows.slice(0, 1));
       for (const row of firstRows)
         expect(Object.keys(row)).toEqual(columnsOf(panel).filter((title) => title in row));
-      expect(new Set(firstRows.flatMap(Object.keys))).toEqual(
-        new Set(
-          columnsOf(panel).filter(
-            (title) =>
-              (title !== 'Pod UID' && title !== 'Container') || firstRows.some((row) => title in row),
-          ),
-        ),
-      );
+      expect(new Set(firstRows.flatMap(Object.keys))).toEqual(new Set(columnsOf(panel)));
     },
   );
 
@@ -221,7 +216,22 @@ suiteNeeding(['prometheus', 'promtool'], 'the dashboards on a real Prometheus', 
       GPU: '3',
     });
     expect(await table('fleet', 'Held but idle for an hour')).toEqual([
-      { Node: nodeOf('idle-gpu'), GPU: '3', Unit: 'vllm@llama.service', Memory: 72_400 * 2 ** 20 },
+      {
+        Node: nodeOf('idle-gpu'),
+        GPU: '3',
+        Unit: 'vllm@llama.service',
+        'Pod UID': '',
+        Container: '',
+        Memory: 72_400 * 2 ** 20,
+      },
+      {
+        Node: nodeOf('idle-gpu'),
+        GPU: '7',
+        Unit: '',
+        'Pod UID': expect.stringMatching(/^6f1c/),
+        Container: expect.stringMatching(/^3fa9/),
+        Memory: expect.any(Number),
+      },
     ]);
     expect(await table('fleet', 'Degraded nodes')).toContainEqual({
       Node: nodeOf('lost-gpu'),

@@ -180,3 +180,18 @@ it('marks the demo as simulated, and moves its values', async () => {
     .not.toEqual(first.by('gpu', 'gpu_power_watts'));
   expect((await demo.json('/services/k3s/logs')).logs.join()).toContain('simulated');
 });
+
+it.each([
+  ['a flag', () => [['--no-collector.xid', '--no-collector.nvlink'], {}]],
+  ['the environment', () => [[], { NO_COLLECTORS: 'xid,nvlink' }]],
+  ['a file', () => [[], { CONFIG_FILE: scope.file('c.yml', 'collector: { xid: false, nvlink: false }') }]],
+])("lets %s switch off the demo's extra collectors", async (_, settings) => {
+  const [flags, env] = settings();
+  const demo = await startExporter(scope, ['demo', '--scenario=nvlink-down', ...flags], { env });
+  expect((await demo.scrape()).by('collector', 'collector_success')).toEqual({
+    systemd: 1,
+    gpu: 1,
+    workloads: 1,
+    host: 1,
+  });
+});
