@@ -1,4 +1,4 @@
-// npm run bench:fleet: a real Prometheus with the shipped rules over 25 and then 250 simulated 8-GPU nodes.
+// npm run bench:fleet [-- MINUTES]: a real Prometheus with the shipped rules over 25 and then 250 simulated 8-GPU nodes.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { panelsOf, readDashboard, runTarget } from '../test/support/grafana.js';
 import { writeHistory } from '../test/support/history.js';
@@ -10,6 +10,10 @@ import { inTurns, median, printMachine, report } from './support.js';
 
 const INTERVAL_SECONDS = 15;
 const HOUR = 3600;
+const RULE_BUDGET_MILLISECONDS = 0.05 * INTERVAL_SECONDS * 1000;
+// A query decodes a series' newest chunk from its start, and a chunk takes half an hour to fill.
+const MINUTES = Number(process.argv[2] ?? 30);
+if (!(MINUTES >= 1 && MINUTES <= 120)) throw new Error('MINUTES must be a number from 1 to 120');
 const SCENARIOS = [...Array(21).fill('healthy'), 'failed-unit', 'hot-gpu', 'lost-gpu', 'idle-gpu'];
 const panels = panelsOf(readDashboard('fleet'));
 const groups = shippedGroups();
@@ -58,19 +62,15 @@ async function ruleMilliseconds(prometheus) {
     (await prometheus.api('rules')).groups.every(({ evaluationTime }) => evaluationTime > 0);
   await eventually(allHaveRun, { seconds: 90, pause: 1000 });
   const rounds = [];
-  let slowest;
-  for (let round = 0; round < 7; round += 1) {
+  for (let seconds = 0; seconds < MINUTES * 60; seconds += INTERVAL_SECONDS) {
     await sleep(INTERVAL_SECONDS * 1000);
     const { groups: evaluated } = await prometheus.api('rules');
     const failing = evaluated.flatMap(({ rules }) => rules).find(({ health }) => health === 'err');
     if (failing) throw new Error(`${failing.name}: ${failing.lastError}`);
-    [slowest] = evaluated.flatMap(({ rules }) => rules).sort((a, b) => b.evaluationTime - a.evaluationTime);
+    // Every group counts in every round, also one that runs less often.
     rounds.push(evaluated.reduce((sum, { evaluationTime }) => sum + evaluationTime * 1000, 0));
   }
-  return {
-    rules: median(rounds),
-    slowestRule: `slowest: ${slowest.name}, ${Math.round(slowest.evaluationTime * 1000)}`,
-  };
+  return rounds;
 }
 
 function measure(nodes) {
@@ -80,7 +80,8 @@ function measure(nodes) {
     });
     const prometheus = await startWatching(scope, urls, await backfill(scope, urls));
     const scalar = async (expr) => Number((await prometheus.query(expr))[0].value[1]);
-    const { rules, slowestRule } = await ruleMilliseconds(prometheus);
+    const rounds = await ruleMilliseconds(prometheus);
+    const rules = median(rounds);
     const range = { seconds: HOUR, step: INTERVAL_SECONDS };
     const load =
       ({ targets }) =>
@@ -100,9 +101,10 @@ function measure(nodes) {
     );
     report('series per node', await scalar('max(scrape_samples_scraped)'), { atMost: 1000 });
     report('all rule groups, ms per evaluation', rules, {
-      atMost: 0.05 * INTERVAL_SECONDS * 1000,
-      detail: slowestRule,
+      atMost: RULE_BUDGET_MILLISECONDS,
+      detail: `${rounds.filter((time) => time > RULE_BUDGET_MILLISECONDS).length} of ${rounds.length} took longer`,
     });
+    report('the slowest of those evaluations, ms', Math.max(...rounds));
     report('slowest fleet panel over one hour, ms', panel, { atMost: 1000, detail: slowest });
     report(
       'resident MiB of Prometheus',
