@@ -84,7 +84,7 @@ groups:
       # The second test keeps a node whose clock is behind from looking stale.
       - alert: GpuNodeCollectionStale
         expr: |-
-          time() - gpunode_collector_last_success_timestamp_seconds > 600
+          time() - (gpunode_collector_last_success_timestamp_seconds < time() - 600)
           and changes(gpunode_collector_last_success_timestamp_seconds[10m]) == 0
         for: 5m
         labels:

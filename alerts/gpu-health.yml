@@ -13,7 +13,7 @@ groups:
           runbook: docs/runbooks.md#gpumissing
 
       - alert: GpuNeedsRecovery
-        expr: gpunode_gpu_recovery_required == 1
+        expr: gpunode_gpu_recovery_required{action!="none"} == 1
         for: 1m
         labels:
           severity: critical

@@ -1,12 +1,19 @@
 groups:
   - name: gpu-node-exporter.gpu-thermal
     rules:
+      # Each recorded series is empty on a healthy node, and saves its two alerts a second pass over every GPU.
+      - record: gpu:gpunode_low_headroom:celsius
+        expr: gpunode_gpu_temp_headroom_celsius <= 5
+
+      - record: gpu:gpunode_power_brake:max
+        expr: max without (reason) (gpunode_gpu_throttle_active{reason="hw_power_brake_slowdown"} == 1)
+
       # Fixed temperatures apply only to cards that report no limit of their own.
       - record: gpu:gpunode_hot_without_limit:celsius
         expr: gpunode_gpu_temp_celsius >= 85 unless gpunode_gpu_temp_headroom_celsius
 
       - alert: GpuAtThermalLimit
-        expr: gpunode_gpu_temp_headroom_celsius <= 0 or gpu:gpunode_hot_without_limit:celsius >= 95
+        expr: gpu:gpunode_low_headroom:celsius <= 0 or gpu:gpunode_hot_without_limit:celsius >= 95
         for: 2m
         labels:
           severity: critical
@@ -21,10 +28,7 @@ groups:
         expr: |-
           max without (reason) (
             gpunode_gpu_throttle_active{reason="hw_thermal_slowdown"} == 1
-            or (
-              gpunode_gpu_throttle_active{reason="hw_slowdown"} == 1
-              unless ignoring (reason) gpunode_gpu_throttle_active{reason="hw_power_brake_slowdown"} == 1
-            )
+            or (gpunode_gpu_throttle_active{reason="hw_slowdown"} == 1 unless ignoring (reason) gpu:gpunode_power_brake:max)
           )
         for: 2m
         labels:
@@ -36,7 +40,7 @@ groups:
           runbook: docs/runbooks.md#gpuhardwareslowdown
 
       - alert: GpuThermalHeadroomLow
-        expr: gpunode_gpu_temp_headroom_celsius <= 5 or gpu:gpunode_hot_without_limit:celsius
+        expr: gpu:gpunode_low_headroom:celsius or gpu:gpunode_hot_without_limit:celsius
         for: 5m
         labels:
           severity: warning
@@ -60,7 +64,7 @@ groups:
           runbook: docs/runbooks.md#gpumemoryhot
 
       - alert: GpuPowerBrake
-        expr: max without (reason) (gpunode_gpu_throttle_active{reason="hw_power_brake_slowdown"} == 1)
+        expr: gpu:gpunode_power_brake:max
         for: 2m
         labels:
           severity: warning

@@ -17,8 +17,11 @@ groups:
         labels:
           reason: systemd_unavailable
 
+      # Here and below, the last line gives a healthy node its 0 without a pass over all its units or GPUs.
       - record: instance_reason:gpunode_degraded:max
-        expr: max without (unit, service_id) (gpunode_unit_required * (1 - gpunode_unit_active * gpunode_unit_loaded))
+        expr: |-
+          max without (unit, service_id) (gpunode_unit_required and (gpunode_unit_active == 0 or gpunode_unit_loaded == 0))
+          or 0 * max without (collector) (gpunode_collector_success{collector="systemd"} == 1)
         labels:
           reason: unit_unhealthy
 
@@ -29,13 +32,15 @@ groups:
 
       - record: instance_reason:gpunode_degraded:max
         expr: |-
-          (1 - min without (gpu, uuid) (gpunode_gpu_up)) == 1
+          group without (gpu, uuid) (gpunode_gpu_up == 0)
           or gpunode_gpus < bool gpunode_gpus_expected
         labels:
           reason: gpu_missing
 
       - record: instance_reason:gpunode_degraded:max
-        expr: max without (gpu, uuid, action) (gpunode_gpu_recovery_required)
+        expr: |-
+          max without (gpu, uuid, action) (gpunode_gpu_recovery_required{action!="none"})
+          or 0 * gpunode_gpus
         labels:
           reason: gpu_needs_recovery
 

@@ -1,14 +1,14 @@
 groups:
   - name: gpu-node-exporter.usage
-    # These read hours of samples and are not urgent.
+    # None of these is urgent.
     interval: 1m
     rules:
+      # The windows see work between two evaluations, and keep a failed scrape from restarting the hour.
       - alert: GpuHeldButIdle
         expr: |-
-          gpunode_gpu_workload_processes
-          and gpunode_gpu_workload_processes offset 1h
-          and ignoring (unit, container_id, pod_uid) max_over_time(gpunode_gpu_util_ratio[1h]) < 0.01
-        for: 5m
+          last_over_time(gpunode_gpu_workload_processes[3m])
+          and ignoring (unit, container_id, pod_uid) max_over_time(gpunode_gpu_util_ratio[3m]) < 0.01
+        for: 60m
         labels:
           severity: info
         annotations:

@@ -52,3 +52,35 @@ tests:
         eval_time: 2m
         exp_samples:
           - { labels: '{}', value: 7 }
+
+  - name: a reason reads 0 where it does not hold, and is absent where its collector has no data
+    interval: 1m
+    input_series:
+      - { series: 'gpunode_collector_success{instance="ok",collector="systemd"}', values: 1x5 }
+      - { series: 'gpunode_unit_required{instance="ok",unit="u"}', values: 1x5 }
+      - { series: 'gpunode_unit_active{instance="ok",unit="u"}', values: 0 1x4 }
+      - { series: 'gpunode_unit_loaded{instance="ok",unit="u"}', values: 1x5 }
+      - { series: 'gpunode_collector_success{instance="ok",collector="gpu"}', values: 1x5 }
+      - { series: 'gpunode_gpus{instance="ok"}', values: 1x5 }
+      - { series: 'gpunode_gpus_expected{instance="ok"}', values: 1x5 }
+      - { series: 'gpunode_gpu_up{instance="ok",gpu="0"}', values: 1x5 }
+      - { series: 'gpunode_gpu_recovery_required{instance="ok",gpu="0",action="reset"}', values: 1 stale }
+      - { series: 'gpunode_gpu_recovery_required{instance="ok",gpu="0",action="none"}', values: _ 0x4 }
+      - { series: 'gpunode_collector_success{instance="blind",collector="systemd"}', values: 0x5 }
+      - { series: 'gpunode_collector_success{instance="blind",collector="gpu"}', values: 0x5 }
+    promql_expr_test:
+      - expr: instance_reason:gpunode_degraded:max{instance="ok"} * 1 == 1
+        eval_time: 0m
+        exp_samples:
+          - { labels: '{instance="ok",reason="unit_unhealthy"}', value: 1 }
+          - { labels: '{instance="ok",reason="gpu_needs_recovery"}', value: 1 }
+      - expr: instance_reason:gpunode_degraded:max * 1
+        eval_time: 2m
+        exp_samples:
+          - { labels: '{instance="ok",reason="systemd_unavailable"}', value: 0 }
+          - { labels: '{instance="ok",reason="unit_unhealthy"}', value: 0 }
+          - { labels: '{instance="ok",reason="nvidia_smi_failed"}', value: 0 }
+          - { labels: '{instance="ok",reason="gpu_missing"}', value: 0 }
+          - { labels: '{instance="ok",reason="gpu_needs_recovery"}', value: 0 }
+          - { labels: '{instance="blind",reason="systemd_unavailable"}', value: 1 }
+          - { labels: '{instance="blind",reason="nvidia_smi_failed"}', value: 1 }

@@ -51,6 +51,56 @@ tests:
         alertname: GpuHeldButIdle
         exp_alerts: []
 
+  - name: GpuHeldButIdle fires although scrapes failed for a minute
+    interval: 15s
+    input_series:
+      - series: gpunode_gpu_util_ratio{job="gpu-node-exporter",instance="a:8080",rack="r1",gpu="3",uuid="GPU-3"}
+        values: 0x118 stale _x3 0x200
+      - series: gpunode_gpu_workload_processes{job="gpu-node-exporter",instance="a:8080",rack="r1",gpu="3",uuid="GPU-3",unit="vllm.service"}
+        values: 2x118 stale _x3 2x200
+    alert_rule_test:
+      - eval_time: 61m
+        alertname: GpuHeldButIdle
+        exp_alerts:
+          - exp_labels:
+              {
+                job: gpu-node-exporter,
+                instance: 'a:8080',
+                rack: r1,
+                gpu: '3',
+                uuid: GPU-3,
+                unit: vllm.service,
+                severity: info,
+              }
+            exp_annotations:
+              summary: A GPU is held but has done no work for an hour.
+              description: 'GPU 3 on a:8080 is idle and held by 2 process(es) of vllm.service.'
+              runbook: docs/runbooks.md#gpuheldbutidle
+
+  - name: GpuHeldButIdle stays quiet when it worked between two evaluations
+    interval: 15s
+    input_series:
+      - series: gpunode_gpu_util_ratio{job="gpu-node-exporter",instance="a:8080",rack="r1",gpu="3",uuid="GPU-3"}
+        values: 0x120 0.4 0x200
+      - series: gpunode_gpu_workload_processes{job="gpu-node-exporter",instance="a:8080",rack="r1",gpu="3",uuid="GPU-3",unit="vllm.service"}
+        values: 2x320
+    alert_rule_test:
+      - eval_time: 66m
+        alertname: GpuHeldButIdle
+        exp_alerts: []
+
+  - name: GpuHeldButIdle stays quiet when its owner has left
+    interval: 15s
+    input_series:
+      - series: gpunode_gpu_util_ratio{job="gpu-node-exporter",instance="a:8080",rack="r1",gpu="3",uuid="GPU-3"}
+        values: 0x320
+      - series: gpunode_gpu_workload_processes{job="gpu-node-exporter",instance="a:8080",rack="r1",gpu="3",uuid="GPU-3",unit="vllm.service"}
+        values: 2x260 stale
+    alert_rule_test:
+      - eval_time: 69m
+        alertname: GpuHeldButIdle
+        exp_alerts: []
+
   - name: GpuNodeDiskAlmostFull fires when 4% is left
     interval: 1m
     input_series:

@@ -40,6 +40,17 @@ describe('the rules', () => {
     ).toEqual([]);
   });
 
+  // Operators edit a file and keep it when they upgrade the others, which must not silence an alert.
+  it.each(filesIn('alerts', '.yml'))('in %s read what their own group has recorded, or the job', (file) => {
+    for (const group of readYaml(file).groups) {
+      const available = ['instance:gpunode_up:max'];
+      for (const { record, expr } of group.rules) {
+        expect(available).toEqual(expect.arrayContaining(expr.match(/\w+:gpunode_[\w:]+/g) ?? []));
+        available.push(record);
+      }
+    }
+  });
+
   it('are the only alerts that the Alertmanager configuration names', () => {
     const named = readFileSync(ALERTMANAGER, 'utf8').match(/Gpu[A-Z]\w+/g);
     expect(named.filter((name) => !alerts.some(({ alert }) => alert === name))).toEqual([]);

@@ -86,6 +86,14 @@ suiteNeeding(['systemd', 'prometheus', 'prometheus-alertmanager'], 'from real sy
       sandbox.replay(healthy);
       await expectState(true, 'resolved GpuAtThermalLimit');
 
+      const needsReset = { fields: '<gpu_recovery_action>Reset</gpu_recovery_action>' };
+      for (const [alert, gpus] of Object.entries({ GpuMissing: [0], GpuNeedsRecovery: [{}, needsReset] })) {
+        sandbox.replay(xmlOf(gpus));
+        await expectState(false, `firing ${alert}`);
+        sandbox.replay(healthy);
+        await expectState(true, `resolved ${alert}`);
+      }
+
       await sandbox.logKernel('NVRM: Xid (PCI:0000:1a:00): 13, pid=1, name=a, Graphics Exception');
       await sandbox.logKernel('NVRM: Xid (PCI:0000:1a:00): 119, Timeout');
       await expectState(true, 'firing GpuXidCritical');

@@ -76,7 +76,7 @@ spec:
             runbook: docs/runbooks.md#gpunodecollectionslow
         - alert: GpuNodeCollectionStale
           expr: |-
-            time() - gpunode_collector_last_success_timestamp_seconds > 600
+            time() - (gpunode_collector_last_success_timestamp_seconds < time() - 600)
             and changes(gpunode_collector_last_success_timestamp_seconds[10m]) == 0
           for: 5m
           labels:
@@ -97,7 +97,7 @@ spec:
             description: "{{ if $labels.gpu }}GPU {{ $labels.gpu }} no longer answers{{ else }}Only {{ $value }} of the expected GPUs answer{{ end }} on {{ $labels.instance }}."
             runbook: docs/runbooks.md#gpumissing
         - alert: GpuNeedsRecovery
-          expr: gpunode_gpu_recovery_required == 1
+          expr: gpunode_gpu_recovery_required{action!="none"} == 1
           for: 1m
           labels:
             severity: critical
@@ -207,10 +207,14 @@ spec:
             runbook: docs/runbooks.md#gpupciereplaysrising
     - name: gpu-node-exporter.gpu-thermal
       rules:
+        - record: gpu:gpunode_low_headroom:celsius
+          expr: gpunode_gpu_temp_headroom_celsius <= 5
+        - record: gpu:gpunode_power_brake:max
+          expr: max without (reason) (gpunode_gpu_throttle_active{reason="hw_power_brake_slowdown"} == 1)
         - record: gpu:gpunode_hot_without_limit:celsius
           expr: gpunode_gpu_temp_celsius >= 85 unless gpunode_gpu_temp_headroom_celsius
         - alert: GpuAtThermalLimit
-          expr: gpunode_gpu_temp_headroom_celsius <= 0 or gpu:gpunode_hot_without_limit:celsius >= 95
+          expr: gpu:gpunode_low_headroom:celsius <= 0 or gpu:gpunode_hot_without_limit:celsius >= 95
           for: 2m
           labels:
             severity: critical
@@ -222,10 +226,7 @@ spec:
           expr: |-
             max without (reason) (
               gpunode_gpu_throttle_active{reason="hw_thermal_slowdown"} == 1
-              or (
-                gpunode_gpu_throttle_active{reason="hw_slowdown"} == 1
-                unless ignoring (reason) gpunode_gpu_throttle_active{reason="hw_power_brake_slowdown"} == 1
-              )
+              or (gpunode_gpu_throttle_active{reason="hw_slowdown"} == 1 unless ignoring (reason) gpu:gpunode_power_brake:max)
             )
           for: 2m
           labels:
@@ -235,7 +236,7 @@ spec:
             description: GPU {{ $labels.gpu }} on {{ $labels.instance }} is in hardware slowdown (flag is {{ $value }}) and runs at half its speed or less.
             runbook: docs/runbooks.md#gpuhardwareslowdown
         - alert: GpuThermalHeadroomLow
-          expr: gpunode_gpu_temp_headroom_celsius <= 5 or gpu:gpunode_hot_without_limit:celsius
+          expr: gpu:gpunode_low_headroom:celsius or gpu:gpunode_hot_without_limit:celsius
           for: 5m
           labels:
             severity: warning
@@ -255,7 +256,7 @@ spec:
             description: The memory of GPU {{ $labels.gpu }} on {{ $labels.instance }} is at {{ $value }} °C.
             runbook: docs/runbooks.md#gpumemoryhot
         - alert: GpuPowerBrake
-          expr: max without (reason) (gpunode_gpu_throttle_active{reason="hw_power_brake_slowdown"} == 1)
+          expr: gpu:gpunode_power_brake:max
           for: 2m
           labels:
             severity: warning
@@ -276,7 +277,9 @@ spec:
           labels:
             reason: systemd_unavailable
         - record: instance_reason:gpunode_degraded:max
-          expr: max without (unit, service_id) (gpunode_unit_required * (1 - gpunode_unit_active * gpunode_unit_loaded))
+          expr: |-
+            max without (unit, service_id) (gpunode_unit_required and (gpunode_unit_active == 0 or gpunode_unit_loaded == 0))
+            or 0 * max without (collector) (gpunode_collector_success{collector="systemd"} == 1)
           labels:
             reason: unit_unhealthy
         - record: instance_reason:gpunode_degraded:max
@@ -285,12 +288,14 @@ spec:
             reason: nvidia_smi_failed
         - record: instance_reason:gpunode_degraded:max
           expr: |-
-            (1 - min without (gpu, uuid) (gpunode_gpu_up)) == 1
+            group without (gpu, uuid) (gpunode_gpu_up == 0)
             or gpunode_gpus < bool gpunode_gpus_expected
           labels:
             reason: gpu_missing
         - record: instance_reason:gpunode_degraded:max
-          expr: max without (gpu, uuid, action) (gpunode_gpu_recovery_required)
+          expr: |-
+            max without (gpu, uuid, action) (gpunode_gpu_recovery_required{action!="none"})
+            or 0 * gpunode_gpus
           labels:
             reason: gpu_needs_recovery
         - record: instance:gpunode_ok:min
@@ -336,10 +341,9 @@ spec:
       rules:
         - alert: GpuHeldButIdle
           expr: |-
-            gpunode_gpu_workload_processes
-            and gpunode_gpu_workload_processes offset 1h
-            and ignoring (unit, container_id, pod_uid) max_over_time(gpunode_gpu_util_ratio[1h]) < 0.01
-          for: 5m
+            last_over_time(gpunode_gpu_workload_processes[3m])
+            and ignoring (unit, container_id, pod_uid) max_over_time(gpunode_gpu_util_ratio[3m]) < 0.01
+          for: 60m
           labels:
             severity: info
           annotations:
