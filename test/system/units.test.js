@@ -20,6 +20,10 @@ const UNITS = [
 ];
 const ARGS = ['--no-collector.gpu', ...UNITS.map((unit) => `--unit=${unit}`)];
 
+/** A unit's output races systemd's own "Started" line into the journal, so it waits for that to come first. */
+const printing = (unit, command) =>
+  `ExecStart=/bin/sh -c "until journalctl -u ${unit} | grep -q Started; do sleep 0.05; done; ${command}; exec sleep infinity"`;
+
 suiteNeeding(['systemd'], 'on a real systemd and journald', () => {
   const scope = new Scope();
   let sandbox, exporter;
@@ -36,8 +40,8 @@ suiteNeeding(['systemd'], 'on a real systemd and journald', () => {
       oneshot: 'Type=oneshot\nRemainAfterExit=yes\nExecStart=/bin/true',
       failed: 'ExecStart=/bin/sh -c "exit 3"',
       looping: 'ExecStart=/bin/sh -c "sleep 0.3; exit 1"\nRestart=always\nRestartSec=0',
-      real: 'ExecStart=/bin/sh -c "echo from the real unit: é; exec sleep infinity"',
-      chatty: 'ExecStart=/bin/sh -c "seq 1500; exec sleep infinity"',
+      real: printing('real', 'echo from the real unit: é'),
+      chatty: printing('chatty', 'seq 1500'),
       quiet: 'ExecStart=/bin/true',
     });
     sandbox.run(
@@ -54,6 +58,7 @@ suiteNeeding(['systemd'], 'on a real systemd and journald', () => {
     );
     sandbox.run('systemctl', 'kill', '--signal=KILL', 'killed');
     await eventually(() => sandbox.run('journalctl', '-u', 'chatty', '-n1').endsWith(': 1500'));
+    await eventually(() => sandbox.run('journalctl', '-u', 'real').includes('from the real unit'));
     exporter = await sandbox.startExporter(ARGS, { env: { TZ: 'Asia/Tokyo' } });
   });
 
