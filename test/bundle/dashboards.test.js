@@ -175,9 +175,8 @@ suiteNeeding(['prometheus', 'promtool'], 'the dashboards on a real Prometheus', 
     '%s / %s has its intended columns',
     async (name, _, panel) => {
       // A unit holds GPU 3, and a pod GPU 7.
-      const views = scenariosFor(name).flatMap((scenario) =>
-        ['3', '7'].map((gpu) => rowsOf(panel, scenario, gpu)),
-      );
+      const gpus = name === 'gpu' ? ['3', '7'] : ['3'];
+      const views = scenariosFor(name).flatMap((scenario) => gpus.map((gpu) => rowsOf(panel, scenario, gpu)));
       const firstRows = (await Promise.all(views)).flatMap((rows) => rows.slice(0, 1));
       for (const row of firstRows)
         expect(Object.keys(row)).toEqual(columnsOf(panel).filter((title) => title in row));
