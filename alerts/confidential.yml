@@ -1,5 +1,4 @@
-# Confidential computing. An alert's condition comes first, and its "or on" lines with ALERTS only hold
-# it.
+# Confidential computing.
 # Written by "npm run generate". You may edit your copy; docs/monitoring.md explains how.
 groups:
   - name: gpu-node-exporter.confidential
@@ -14,6 +13,7 @@ groups:
       - alert: GpuConfidentialNotReady
         expr: |-
           gpunode_cc_ready == 0 and gpunode_cc_enabled == 1
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuConfidentialNotReady"}) and on (job, instance) problem:gpunode_confidential:held{code="gpu_not_ready"}
         for: 10m
         labels: { severity: critical }

@@ -1,15 +1,8 @@
-# The exporter and its tools. An alert's condition comes first, and its "or on" lines with ALERTS only
-# hold it.
+# The exporter and its tools.
 # Written by "npm run generate". You may edit your copy; docs/monitoring.md explains how.
 groups:
   - name: gpu-node-exporter.exporter
     rules:
-      # The last success of each collector, unless it was just now.
-      - record: collector:gpunode_lagging_success:timestamp_seconds
-        expr: |-
-          gpunode_collector_last_success_timestamp_seconds{collector!~"workloads|processes"} < time() - 60
-          or gpunode_collector_last_success_timestamp_seconds{collector!~"workloads|processes"} > time() + 60
-
       - alert: GpuNodeExporterDown
         expr: |-
           up == 0 and on (job, instance) instance:gpunode_up:max
@@ -41,7 +34,6 @@ groups:
             instance_fault:gpunode_new_page:info{fault="GpuNodeExporterDown"} and on (job) count by (job) (group by (instance, job) (instance_fault:gpunode_new_page:info{fault="GpuNodeExporterDown"})) >= 3
             or ALERTS{alertname="GpuNodesUnreachable"}
           )
-        for: 0m
         labels: { severity: critical }
         annotations:
           summary: Several GPU nodes stopped answering together.
@@ -67,7 +59,9 @@ groups:
 
       # The node's clock may be wrong, so its time is compared with itself.
       - alert: GpuNodeCollectionStale
-        expr: last_over_time(collector:gpunode_lagging_success:timestamp_seconds[3m]) == last_over_time(collector:gpunode_lagging_success:timestamp_seconds[3m] offset 9m)
+        expr: |-
+          last_over_time(gpunode_collector_last_success_timestamp_seconds{collector=~"gpu|systemd"}[3m])
+          == last_over_time(gpunode_collector_last_success_timestamp_seconds{collector=~"gpu|systemd"}[3m] offset 10m)
         for: 5m
         labels: { severity: warning }
         annotations:
@@ -105,15 +99,14 @@ groups:
           runbook: docs/runbooks.md#gpunodeexporterabsent
           runbook_url: '{{ or $externalLabels.runbook_base "docs/runbooks.md" }}#gpunodeexporterabsent'
 
-      # Exporters before 0.3.0 have no gpunode_ready.
       - alert: GpuFleetExporterOutdated
-        expr: count by (job) (group by (job, instance) (last_over_time(gpunode_build_info[3m])) unless on (job, instance) last_over_time(gpunode_ready[3m]))
+        expr: count by (job) (group by (job, instance) (last_over_time(gpunode_build_info{version=~"0[.][0-3][.].*"}[3m])))
         for: 5m
         labels: { severity: warning }
         annotations:
           summary: Some exporters are too old for these rules.
-          description: '{{ $value }} node(s) of {{ $labels.job }} run an exporter older than 0.3.0. Their pages work, but some of their tickets cannot fire.'
-          remedy: Upgrade gpu-node-exporter to 0.3.0 or later on those nodes.
+          description: '{{ $value }} node(s) of {{ $labels.job }} run an exporter older than 0.4.0, so some of their pages and tickets cannot fire.'
+          remedy: Upgrade gpu-node-exporter to 0.4.0 or later on those nodes.
           runbook: docs/runbooks.md#gpufleetexporteroutdated
           runbook_url: '{{ or $externalLabels.runbook_base "docs/runbooks.md" }}#gpufleetexporteroutdated'
 
@@ -131,6 +124,7 @@ groups:
       - alert: GpuNodeSystemdUnavailable
         expr: |-
           gpunode_collector_success{collector="systemd"} == 0
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeSystemdUnavailable"}) and on (job, instance) problem:gpunode_exporter:held{code="systemd_unavailable"}
         for: 2m
         labels: { severity: critical }
@@ -145,6 +139,7 @@ groups:
       - alert: GpuNodeNvidiaSmiFailing
         expr: |-
           gpunode_collector_success{collector="gpu"} == 0
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeNvidiaSmiFailing"}) and on (job, instance) problem:gpunode_exporter:held{code="nvidia_smi_failed"}
         for: 2m
         labels: { severity: critical }
@@ -159,6 +154,7 @@ groups:
       - alert: GpuNodeCommandStuck
         expr: |-
           gpunode_command_stuck_seconds{command=~"systemctl|nvidia-smi"} > 15
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeCommandStuck"}) and on (job, instance) problem:gpunode_exporter:held{code="command_stuck"}
             unless on (job, instance) gpunode_problem{code="command_stuck",message!~".*(none now|coming back)[.]"}
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeCommandStuck"}) and on (job, instance) up == 0
@@ -188,6 +184,7 @@ groups:
         expr: |-
           gpunode_collector_duration_seconds{collector=~"gpu|systemd|host|pci|xid|infiniband"} > 7
           unless on (job, instance) gpunode_problem{code=~"systemd_unavailable|nvidia_smi_failed"}
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeCollectionSlow"}) and on (job, instance) problem:gpunode_exporter:held{code="collection_slow"}
             unless on (job, instance) gpunode_problem{code="collection_slow",message!~".*(none now|coming back)[.]"}
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeCollectionSlow"}) and on (job, instance) up == 0

@@ -1,4 +1,4 @@
-# GPU health. An alert's condition comes first, and its "or on" lines with ALERTS only hold it.
+# GPU health.
 # Written by "npm run generate". You may edit your copy; docs/monitoring.md explains how.
 groups:
   - name: gpu-node-exporter.gpu-health
@@ -24,6 +24,7 @@ groups:
       - alert: GpuMissing
         expr: |-
           gpunode_gpu_up == 0 or ignoring (gpu, uuid) gpunode_gpus < gpunode_gpus_expected
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuMissing"}) and on (job, instance, gpu) problem:gpunode_health:held{code="gpu_missing"}
         for: 1m
         labels: { severity: critical }
@@ -38,6 +39,7 @@ groups:
       - alert: GpuNeedsRecovery
         expr: |-
           gpunode_gpu_recovery_required{action!="none"} == 1
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuNeedsRecovery"}) and on (job, instance, gpu) problem:gpunode_health:held{code="gpu_needs_recovery"}
         for: 1m
         labels: { severity: critical }
@@ -148,6 +150,7 @@ groups:
       - alert: GpuXidCritical
         expr: |-
           gpunode_gpu_xid_unresolved{action=~"reset_gpu|reboot_node"} == 1
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuXidCritical"}) and on (job, instance, gpu) problem:gpunode_health:held{code="xid"}
             unless on (job, instance, gpu) gpunode_problem{code="xid",message!~".*(none now|coming back)[.]"}
         for: 1m
@@ -163,6 +166,7 @@ groups:
       - alert: GpuXidNeedsAttention
         expr: |-
           gpunode_gpu_xid_unresolved{action=~"check_hardware|unknown"} == 1
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuXidNeedsAttention"}) and on (job, instance, gpu) problem:gpunode_health:held{code="xid"}
             unless on (job, instance, gpu) gpunode_problem{code="xid",message!~".*(none now|coming back)[.]"}
         for: 1m

@@ -1,4 +1,4 @@
-# NVLink and PCIe. An alert's condition comes first, and its "or on" lines with ALERTS only hold it.
+# NVLink and PCIe.
 # Written by "npm run generate". You may edit your copy; docs/monitoring.md explains how.
 groups:
   - name: gpu-node-exporter.gpu-links
@@ -20,6 +20,7 @@ groups:
       - alert: GpuSwitchFatalError
         expr: |-
           gpunode_nvswitch_sxid_unresolved{action=~"reset_gpu|reboot_node"} == 1
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuSwitchFatalError"}) and on (job, instance) problem:gpunode_links:held{code="sxid"}
             unless on (job, instance) gpunode_problem{code="sxid",message!~".*(none now|coming back)[.]"}
         for: 1m
@@ -35,6 +36,7 @@ groups:
       - alert: GpuSwitchNeedsAttention
         expr: |-
           gpunode_nvswitch_sxid_unresolved{action=~"check_hardware|unknown"} == 1
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuSwitchNeedsAttention"}) and on (job, instance) problem:gpunode_links:held{code="sxid"}
             unless on (job, instance) gpunode_problem{code="sxid",message!~".*(none now|coming back)[.]"}
         for: 1m
@@ -72,12 +74,15 @@ groups:
           runbook_url: '{{ or $externalLabels.runbook_base "docs/runbooks.md" }}#gpufabricunhealthy'
 
       - alert: GpuNvlinkDown
-        expr: max without (level, code, subject, message) (gpunode_problem{code="nvlink_down"} or on (job, instance, subject) problem:gpunode_links:held{code="nvlink_down"})
+        expr: |-
+          gpunode_gpu_nvlink_lost == 1
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
+          or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuNvlinkDown"}) and on (job, instance, gpu) problem:gpunode_links:held{code="nvlink_down"}
         for: 2m
         labels: { severity: warning }
         annotations:
           summary: An NVLink is down that should be up.
-          description: GPU {{ $labels.gpu }} on {{ $labels.instance }} has an NVLink that is down.
+          description: GPU {{ $labels.gpu }} on {{ $labels.instance }} has lost {{ with $labels.link }}NVLink {{ . }}{{ else }}an NVLink{{ end }}.
           cause: '{{ $p := printf `gpunode_problem{code="nvlink_down",job=%q,instance=%q,gpu=%q}` $labels.job $labels.instance $labels.gpu }}{{ range or (query $p) (query (print "last_over_time(" $p "[1h])")) }}{{ .Labels.message }} {{ end }}'
           remedy: Drain the GPU and reset it; if the link stays down, reseat the bridge or call the vendor.
           runbook: docs/runbooks.md#gpunvlinkdown

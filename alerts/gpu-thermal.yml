@@ -1,12 +1,8 @@
-# Heat and power. An alert's condition comes first, and its "or on" lines with ALERTS only hold it.
+# Heat and power.
 # Written by "npm run generate". You may edit your copy; docs/monitoring.md explains how.
 groups:
   - name: gpu-node-exporter.gpu-thermal
     rules:
-      # The temperature of the few cards that report no limit of their own.
-      - record: gpu:gpunode_temp_without_limit:celsius
-        expr: gpunode_gpu_temp_celsius unless gpunode_gpu_temp_headroom_celsius
-
       # The node's problems. One is kept while scrapes fail, and for some minutes more if its alert fires.
       - record: problem:gpunode_thermal:held
         expr: |-
@@ -23,7 +19,8 @@ groups:
       - alert: GpuAtThermalLimit
         expr: |-
           gpunode_gpu_temp_headroom_celsius <= 0 unless ignoring (reason) gpunode_gpu_heat_excused
-          or on (job, instance, gpu) gpu:gpunode_temp_without_limit:celsius >= 95
+          or gpunode_gpu_temp_without_limit_celsius >= 95
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuAtThermalLimit"}) and on (job, instance, gpu) problem:gpunode_thermal:held{code="thermal_limit"}
             unless on (job, instance, gpu) gpunode_problem{code="thermal_limit",message!~".*(none now|coming back)[.]"}
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuAtThermalLimit"}) and on (job, instance) up == 0
@@ -52,7 +49,8 @@ groups:
       - alert: GpuThermalHeadroomLow
         expr: |-
           gpunode_gpu_temp_headroom_celsius <= 5 unless ignoring (reason) gpunode_gpu_heat_excused
-          or on (job, instance, gpu) gpu:gpunode_temp_without_limit:celsius >= 85
+          or gpunode_gpu_temp_without_limit_celsius >= 85
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuThermalHeadroomLow"}) and on (job, instance, gpu) problem:gpunode_thermal:held{code="low_headroom"}
             unless on (job, instance, gpu) gpunode_problem{code="low_headroom",message!~".*(none now|coming back)[.]"}
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuThermalHeadroomLow"}) and on (job, instance) up == 0
@@ -68,8 +66,9 @@ groups:
 
       - alert: GpuMemoryHot
         expr: |-
-          gpunode_gpu_mem_temp_celsius >= gpunode_gpu_mem_temp_limit_celsius - 5
+          gpunode_gpu_mem_temp_headroom_celsius <= 5
           or gpunode_gpu_mem_temp_celsius >= 90 unless gpunode_gpu_mem_temp_limit_celsius
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuMemoryHot"}) and on (job, instance, gpu) problem:gpunode_thermal:held{code="memory_hot"}
             unless on (job, instance, gpu) gpunode_problem{code="memory_hot",message!~".*(none now|coming back)[.]"}
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuMemoryHot"}) and on (job, instance) up == 0

@@ -1,4 +1,4 @@
-# InfiniBand. An alert's condition comes first, and its "or on" lines with ALERTS only hold it.
+# InfiniBand.
 # Written by "npm run generate". You may edit your copy; docs/monitoring.md explains how.
 groups:
   - name: gpu-node-exporter.infiniband
@@ -17,6 +17,7 @@ groups:
         expr: |-
           max without (level, code, subject, message) (gpunode_problem{code="ib_port_down"})
           or gpunode_ib_port_up == 0 and on (job, instance, device, port) last_over_time(gpunode_problem{code="ib_port_down"}[1d])
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, device, port) max without (alertstate) (ALERTS{alertname="GpuNodeIbPortDown"}) and on (job, instance, device, port) problem:gpunode_infiniband:held{code="ib_port_down"}
           or on (job, instance, device, port) max without (alertstate) (ALERTS{alertname="GpuNodeIbPortDown"}) and on (job, instance) up == 0
         for: 2m

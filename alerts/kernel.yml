@@ -1,4 +1,4 @@
-# The kernel. An alert's condition comes first, and its "or on" lines with ALERTS only hold it.
+# The kernel.
 # Written by "npm run generate". You may edit your copy; docs/monitoring.md explains how.
 groups:
   - name: gpu-node-exporter.kernel
@@ -14,6 +14,7 @@ groups:
       - alert: GpuNodeKernelFault
         expr: |-
           gpunode_kernel_fault_unresolved{response="page"} == 1
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeKernelFault"}) and on (job, instance) problem:gpunode_kernel:held{code="kernel_fault"}
             unless on (job, instance) gpunode_problem{code="kernel_fault",message!~".*(none now|coming back)[.]"}
         for: 1m
@@ -29,6 +30,7 @@ groups:
       - alert: GpuNodeKernelWarning
         expr: |-
           gpunode_kernel_fault_unresolved{response="ticket"} == 1
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeKernelWarning"}) and on (job, instance) problem:gpunode_kernel:held{code="kernel_fault"}
             unless on (job, instance) gpunode_problem{code="kernel_fault",message!~".*(none now|coming back)[.]"}
         for: 1m

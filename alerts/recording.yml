@@ -4,13 +4,13 @@
 groups:
   - name: gpu-node-exporter.verdict
     rules:
-      # The one place that names the scrape job. Under any other name, a target counts once it has answered as
+      # The one rule that names the scrape job. Under any other name, a target counts once it has answered as
       # a GPU node.
       - record: instance:gpunode_up:max
         expr: |-
           up{job="gpu-node-exporter"}
           or up and on (job, instance) gpunode_build_info
-          or up == 0 and on (job, instance) last_over_time(instance:gpunode_up:max[1h])
+          or up == 0 and on (job, instance) last_over_time(instance:gpunode_up:max{job!="gpu-node-exporter"}[1h])
 
       - record: instance_reason:gpunode_degraded:max
         expr: 1 - instance:gpunode_up:max
@@ -22,8 +22,10 @@ groups:
 
       - record: instance_reason:gpunode_degraded:max
         expr: |-
-          group without (unit, service_id) ((gpunode_unit_active == 0 or gpunode_unit_loaded == 0) unless gpunode_unit_at_rest unless gpunode_unit_required == 0)
-          or 0 * max without (collector) (gpunode_collector_success{collector="systemd"} == 1)
+          group without (unit, service_id) (
+            (gpunode_unit_active == 0 or max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
+            unless gpunode_unit_at_rest unless gpunode_unit_required == 0
+          ) or 0 * max without (collector) (gpunode_collector_success{collector="systemd"} == 1)
         labels: { reason: unit_unhealthy }
 
       - record: instance_reason:gpunode_degraded:max
@@ -53,4 +55,4 @@ groups:
         labels: { reason: gpu_not_ready }
 
       - record: instance:gpunode_ok:min
-        expr: min without (reason) (1 - instance_reason:gpunode_degraded:max)
+        expr: 1 - max without (reason) (instance_reason:gpunode_degraded:max)

@@ -1,15 +1,8 @@
-# Units. An alert's condition comes first, and its "or on" lines with ALERTS only hold it.
+# Units.
 # Written by "npm run generate". You may edit your copy; docs/monitoring.md explains how.
 groups:
   - name: gpu-node-exporter.units
     rules:
-      - record: unit:gpunode_restarted:total
-        expr: gpunode_unit_restarts_total > 0
-
-      # For exporters and dashboards before 0.3.0. changes() tells a loop from one burst of retries.
-      - record: unit:gpunode_crash_loop_restarts:increase10m
-        expr: increase(unit:gpunode_restarted:total[10m]) >= 3 and changes(unit:gpunode_restarted:total[10m]) >= 3
-
       # The node's problems. One is kept while scrapes fail, and for some minutes more if its alert fires.
       - record: problem:gpunode_units:held
         expr: |-
@@ -26,8 +19,10 @@ groups:
       # A start puts off the page, but does not end one.
       - alert: GpuNodeUnitDown
         expr: |-
-          (gpunode_unit_active == 0 or gpunode_unit_loaded == 0) unless gpunode_unit_at_rest unless gpunode_unit_required == 0
+          (gpunode_unit_active == 0 or max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
+          unless gpunode_unit_at_rest unless gpunode_unit_required == 0
           unless (gpunode_unit_starting == 1 unless on (job, instance, unit) ALERTS{alertname="GpuNodeUnitDown",alertstate="firing"})
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, unit) max without (alertstate) (ALERTS{alertname="GpuNodeUnitDown"}) and on (job, instance, unit) problem:gpunode_units:held{code="unit_unhealthy"}
             unless on (job, instance, unit) gpunode_problem{code="unit_unhealthy",level="degraded"}
         for: 2m
@@ -45,6 +40,7 @@ groups:
         expr: |-
           gpunode_unit_starting and on (job, instance, unit) gpunode_problem{code="unit_unhealthy",level="degraded"}
           unless on (job, instance, unit) ALERTS{alertname="GpuNodeUnitDown",alertstate="firing"}
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, unit) max without (alertstate) (ALERTS{alertname="GpuNodeUnitStuckStarting"}) and on (job, instance, unit) problem:gpunode_units:held{code="unit_unhealthy"}
             unless on (job, instance, unit) gpunode_problem{code="unit_unhealthy",level="degraded"}
         for: 15m
@@ -57,19 +53,14 @@ groups:
           runbook: docs/runbooks.md#gpunodeunitstuckstarting
           runbook_url: '{{ or $externalLabels.runbook_base "docs/runbooks.md" }}#gpunodeunitstuckstarting'
 
-      # The second line is for exporters before 0.3.0, which have no gpunode_ready and find no loops.
       - alert: GpuNodeUnitCrashLooping
-        expr: |-
-          max without (level, code, subject, message) (gpunode_problem{code="unit_crash_looping"})
-          or on (job, instance, unit) unit:gpunode_crash_loop_restarts:increase10m unless on (job, instance, unit) gpunode_unit_required == 0 unless on (job, instance) gpunode_ready
-          or on (job, instance, unit) max without (alertstate) (ALERTS{alertname="GpuNodeUnitCrashLooping"}) and on (job, instance, unit) problem:gpunode_units:held{code="unit_crash_looping"}
-          or on (job, instance, unit) max without (alertstate) (ALERTS{alertname="GpuNodeUnitCrashLooping"}) and on (job, instance) up == 0
+        expr: max without (level, code, subject, message) (gpunode_problem{code="unit_crash_looping"} or on (job, instance, subject) problem:gpunode_units:held{code="unit_crash_looping"})
         for: 1m
         labels: { severity: critical }
         annotations:
           summary: A required unit keeps restarting.
           description: '{{ $labels.unit }} on {{ $labels.instance }} keeps restarting. Logs: GET /services/{{ $labels.service_id | urlquery }}/logs?since_minutes=30'
-          cause: '{{ $p := printf `gpunode_problem{code="unit_crash_looping",job=%q,instance=%q,unit=%q}` $labels.job $labels.instance $labels.unit }}{{ range or (query $p) (query (print "last_over_time(" $p "[1h])")) }}{{ .Labels.message }} {{ else }}Only Prometheus has seen this.{{ end }}'
+          cause: '{{ $p := printf `gpunode_problem{code="unit_crash_looping",job=%q,instance=%q,unit=%q}` $labels.job $labels.instance $labels.unit }}{{ range or (query $p) (query (print "last_over_time(" $p "[1h])")) }}{{ .Labels.message }} {{ end }}'
           remedy: Read the unit's logs to see why each run ends, and roll back its last change of version or settings.
           runbook: docs/runbooks.md#gpunodeunitcrashlooping
           runbook_url: '{{ or $externalLabels.runbook_base "docs/runbooks.md" }}#gpunodeunitcrashlooping'
@@ -121,3 +112,11 @@ groups:
           remedy: Read the unit's logs, mend its settings and reload it again; a restart with bad settings may take it down.
           runbook: docs/runbooks.md#gpunodeunitreloadfailed
           runbook_url: '{{ or $externalLabels.runbook_base "docs/runbooks.md" }}#gpunodeunitreloadfailed'
+
+      # Only the dashboards of 0.2 need these last two rules. The first spares the second a range over every
+      # unit.
+      - record: unit:gpunode_restarted:total
+        expr: gpunode_unit_restarts_total > 0
+
+      - record: unit:gpunode_crash_loop_restarts:increase10m
+        expr: increase(unit:gpunode_restarted:total[10m]) >= 3 and changes(unit:gpunode_restarted:total[10m]) >= 3

@@ -1,4 +1,4 @@
-# Usage. An alert's condition comes first, and its "or on" lines with ALERTS only hold it.
+# Usage.
 # Written by "npm run generate". You may edit your copy; docs/monitoring.md explains how.
 groups:
   - name: gpu-node-exporter.usage
@@ -17,7 +17,6 @@ groups:
 
       - alert: GpuJobStuck
         expr: max without (level, code, message) (gpunode_problem{code="job_stuck"} or on (job, instance, subject) problem:gpunode_usage:held{code="job_stuck"})
-        for: 0m
         labels: { severity: warning }
         annotations:
           summary: A batch job spins on its GPUs and does no work.
@@ -29,7 +28,6 @@ groups:
 
       - alert: GpuSpinning
         expr: max without (level, code, message) (gpunode_problem{code="gpus_spinning"} or on (job, instance, subject) problem:gpunode_usage:held{code="gpus_spinning"})
-        for: 0m
         labels: { severity: info }
         annotations:
           summary: GPUs spin and do no work.
@@ -42,10 +40,10 @@ groups:
       - alert: GpuHeldButIdle
         expr: |-
           gpunode_gpu_workload_idle_seconds >= 3600
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuHeldButIdle"}) and on (job, instance, gpu) problem:gpunode_usage:held{code="gpu_held_idle"}
             unless on (job, instance, gpu) gpunode_problem{code="gpu_held_idle",message!~".*(none now|coming back)[.]"}
           or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuHeldButIdle"}) and on (job, instance) up == 0
-        for: 0m
         labels: { severity: info }
         annotations:
           summary: A GPU is held but has done no work for an hour.
@@ -72,6 +70,7 @@ groups:
         expr: |-
           gpunode_host_root_available_bytes / gpunode_host_root_size_bytes < 0.05
           and on (job, instance) (gpunode_host_root_available_bytes > 0 or gpunode_problem{code="disk_full"})
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeDiskAlmostFull"}) and on (job, instance) problem:gpunode_usage:held{code="disk_full"}
             unless on (job, instance) gpunode_problem{code="disk_full",message!~".*(none now|coming back)[.]"}
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeDiskAlmostFull"}) and on (job, instance) up == 0
@@ -88,6 +87,7 @@ groups:
       - alert: GpuNodeMemoryLow
         expr: |-
           gpunode_host_memory_available_bytes / gpunode_host_memory_total_bytes < 0.03
+          # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeMemoryLow"}) and on (job, instance) problem:gpunode_usage:held{code="memory_low"}
             unless on (job, instance) gpunode_problem{code="memory_low",message!~".*(none now|coming back)[.]"}
           or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeMemoryLow"}) and on (job, instance) up == 0

@@ -22,12 +22,11 @@ groups:
             instance_fault:gpunode_new_page:info and on (job, fault, unit) count by (job, fault, unit) (group by (instance, job, fault, unit) (instance_fault:gpunode_new_page:info)) >= 3
             or ALERTS{alertname="GpuFleetFault"}
           )
-        for: 0m
         labels: { severity: critical }
         annotations:
           summary: Several GPU nodes have the same new fault.
           description: '{{ $labels.instance }} is one of 3 or more nodes of {{ $labels.job }} that raised {{ $labels.fault }}{{ with $labels.unit }} for {{ . }}{{ end }} within minutes of each other.'
-          cause: '{{ range printf `gpunode_problem{code=~"systemd_unavailable|nvidia_smi_failed|command_stuck|unit_unhealthy|unit_crash_looping|gpu_missing|gpu_needs_recovery|gpu_not_ready|memory_error|remap_failed|thermal_limit|hardware_slowdown|xid|sxid|kernel_fault|fabric_not_ready",job=%q,instance=%q,gpu=%q,unit=%q}` $labels.job $labels.instance $labels.gpu $labels.unit | query }}{{ .Labels.message }} {{ else }}The node does not list it at the moment.{{ end }}'
+          cause: '{{ $codes := reReplaceAll (print ".*" $labels.fault "=([^ ]+).*") "$1" "GpuNodeSystemdUnavailable=systemd_unavailable GpuNodeNvidiaSmiFailing=nvidia_smi_failed GpuNodeCommandStuck=command_stuck GpuNodeUnitDown=unit_unhealthy GpuNodeUnitStuckStarting=unit_unhealthy GpuNodeUnitCrashLooping=unit_crash_looping GpuMissing=gpu_missing GpuNeedsRecovery=gpu_needs_recovery GpuConfidentialNotReady=gpu_not_ready GpuUncorrectableEccErrors=memory_error GpuRowRemapFailed=remap_failed GpuAtThermalLimit=thermal_limit GpuHardwareSlowdown=hardware_slowdown GpuXidCritical=xid GpuSwitchFatalError=sxid GpuNodeKernelFault=kernel_fault GpuFabricNotReady=fabric_not_ready" }}{{ range printf `gpunode_problem{job=%q,instance=%q,gpu=%q,unit=%q,code=~%q}` $labels.job $labels.instance $labels.gpu $labels.unit $codes | query }}{{ .Labels.message }} {{ else }}The node does not list it at the moment.{{ end }}'
           remedy: Stop any rollout to these nodes and undo it, then follow the runbook of the alert that the fault label names.
           runbook: docs/runbooks.md#gpufleetfault
           runbook_url: '{{ or $externalLabels.runbook_base "docs/runbooks.md" }}#gpufleetfault'

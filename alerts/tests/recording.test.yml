@@ -13,15 +13,15 @@ tests:
           values: 0x5,
         }
       - {
-          series: 'gpunode_unit_loaded{job="gpu-node-exporter",instance="ok",rack="r1",unit="o"}',
-          values: 0x5,
+          series: 'gpunode_unit_info{job="gpu-node-exporter",instance="ok",rack="r1",unit="o",load_state="masked"}',
+          values: 1x5,
         }
       - { series: 'up{job="gpu-node-exporter",instance="ok",rack="r2"}', values: 0x5 }
       - { series: 'up{job="node",instance="other"}', values: 0x5 }
       - { series: 'gpunode_collector_success{instance="a",collector="systemd"}', values: 0x5 }
       - { series: 'gpunode_unit_required{instance="b",unit="u"}', values: 1x5 }
       - { series: 'gpunode_unit_active{instance="b",unit="u"}', values: 1x5 }
-      - { series: 'gpunode_unit_loaded{instance="b",unit="u"}', values: 0x5 }
+      - { series: 'gpunode_unit_info{instance="b",unit="u",load_state="not-found"}', values: 1x5 }
       - { series: 'gpunode_collector_success{instance="c",collector="gpu"}', values: 0x5 }
       - { series: 'gpunode_gpus{instance="d"}', values: 7x5 }
       - { series: 'gpunode_gpus_expected{instance="d"}', values: 8x5 }
@@ -59,7 +59,7 @@ tests:
       - { series: 'gpunode_collector_success{instance="ok",collector="systemd"}', values: 1x5 }
       - { series: 'gpunode_unit_required{instance="ok",unit="u"}', values: 1x5 }
       - { series: 'gpunode_unit_active{instance="ok",unit="u"}', values: 0 1x4 }
-      - { series: 'gpunode_unit_loaded{instance="ok",unit="u"}', values: 1x5 }
+      - { series: 'gpunode_unit_info{instance="ok",unit="u",load_state="loaded"}', values: 1x5 }
       - { series: 'gpunode_collector_success{instance="ok",collector="gpu"}', values: 1x5 }
       - { series: 'gpunode_gpus{instance="ok"}', values: 1x5 }
       - { series: 'gpunode_gpus_expected{instance="ok"}', values: 1x5 }

@@ -1,4 +1,4 @@
-import type { Memory, Gpu, GpuState } from '../model/gpu.js';
+import { memoryHeadroom, type Gpu, type GpuState, type Memory } from '../model/gpu.js';
 import { gpuInventoryMetrics } from './gpu-inventory.js';
 import {
   by,
@@ -63,8 +63,10 @@ const gpuLoadMetrics = gpuTable('GPU load', [
   gauge('gpu_protected_mem_total_bytes', 'Size of confidential-computing memory.', (gpu) => gpu.protectedMemory.total),
   gauge('gpu_temp_celsius', 'Core temperature.', (gpu) => gpu.temperature.core),
   gauge('gpu_temp_headroom_celsius', 'Degrees left to the thermal limit: T.Limit, else the lowest of the operating, slowdown and shutdown thresholds minus the temperature.', (gpu) => gpu.temperature.headroom),
+  gauge('gpu_temp_without_limit_celsius', 'Core temperature of a card that reports no limit, and so has no headroom; absent otherwise.', ({ temperature: { core, headroom } }) => (headroom === undefined ? core : undefined)),
   gauge('gpu_mem_temp_celsius', 'Memory temperature.', (gpu) => gpu.temperature.memory),
   gauge('gpu_mem_temp_limit_celsius', 'Highest operating temperature of the memory, on cards that state one.', (gpu) => gpu.temperature.memoryLimit),
+  gauge('gpu_mem_temp_headroom_celsius', "Degrees left to the memory's limit, on cards that state one.", memoryHeadroom),
   gauge('gpu_power_watts', 'Power draw: the average where reported, else the latest reading.', (gpu) => gpu.power.draw),
   gauge('gpu_power_limit_watts', 'Power limit in force.', (gpu) => gpu.power.limit),
   gauge('gpu_fan_ratio', 'Intended fan speed as a share of its rated maximum; it can exceed 1.', (gpu) => gpu.fan),

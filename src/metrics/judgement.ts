@@ -40,6 +40,11 @@ const events = ({ facts: { xids = [] } }: Report, device: 'gpu' | 'nvswitch', co
 const secondsByOwner = (owners: Facts['idleOwners'] = []): Sample[] =>
   owners.map((owner) => [ownerLabels(owner), Math.floor(owner.seconds)]);
 
+const lostNvlinks = ({ facts }: Report): Sample[] =>
+  (facts.lostNvlinks ?? []).flatMap(({ gpu, links }) =>
+    (links.length > 0 ? links.map(String) : ['']).map((link): Sample => [{ ...gpuLabels(gpu), link }, 1]),
+  );
+
 // prettier-ignore
 const nodeMetrics = table<Report, Report>({
   ...WHOLE,
@@ -48,6 +53,7 @@ const nodeMetrics = table<Report, Report>({
     gauge('problem{level,code,subject,message,gpu,uuid,unit,service_id,device,port}', '1 for each reason (level degraded) and warning of /overview, with the labels of its GPU, unit or port.', problemSamples),
     gauge('ready', '1 if the node is fit for new work, as /ready says.', ({ ready }) => ready),
     gauge('gpu_heat_excused{gpu,uuid,reason}', '1 if low headroom is no fault, because the card is at_target or cold; absent otherwise.', ({ facts: { excusedHeat = [] } }) => excusedHeat.map(({ gpu, reason }) => [{ ...gpuLabels(gpu), reason }, 1])),
+    gauge('gpu_nvlink_lost{gpu,uuid,link}', '1 for a link that should be up and is down, with no link if the GPU only has fewer up than its neighbours; absent otherwise.', lostNvlinks),
     gauge('gpu_workload_media{gpu,uuid,unit,container_id,pod_uid}', '1 if this owner only draws, or the video engines are busy; absent otherwise.', ({ facts: { mediaOwners = [] } }) => mediaOwners.map((owner) => [ownerLabels(owner), 1])),
     gauge('gpu_workload_idle_seconds{gpu,uuid,unit,container_id,pod_uid}', 'For how long this owner has held the GPU while it is idle; absent otherwise.', ({ facts }) => secondsByOwner(facts.idleOwners)),
     gauge('gpu_workload_spinning_seconds{gpu,uuid,unit,container_id,pod_uid}', "On each GPU that spins, for how long none of its owner's GPUs has done real work; absent otherwise.", ({ facts }) => secondsByOwner(facts.spinningOwners)),

@@ -132,3 +132,6 @@ export interface GpuState {
 /** That does not show in its utilisation. */
 export const isTranscoding = ({ engineUtilisation: { encoder, decoder, jpeg, ofa } }: Gpu): boolean =>
   [encoder, decoder, jpeg, ofa].some(Boolean);
+
+export const memoryHeadroom = ({ temperature: { memory, memoryLimit } }: Gpu): Reading =>
+  memory === undefined || memoryLimit === undefined ? undefined : memoryLimit - memory;

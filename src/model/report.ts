@@ -1,5 +1,5 @@
 import type { CommandStats } from './command.js';
-import type { Gpu } from './gpu.js';
+import type { Gpu, GpuIdentity } from './gpu.js';
 import type { KernelFault, XidCount } from './kernel.js';
 import type { Problem, Severity } from './problem.js';
 import type { Snapshot } from './snapshot.js';
@@ -13,6 +13,8 @@ export interface Facts {
   xids?: (XidCount & { unresolved: boolean })[];
   kernelFaults?: (KernelFault & { unresolved: boolean })[];
   excusedHeat?: { gpu: Gpu; reason: string }[];
+  /** `links` is empty for a GPU that only has fewer up than its neighbours. */
+  lostNvlinks?: { gpu: GpuIdentity; links: number[] }[];
   /** Owners whose use of a GPU does not show in its utilisation. */
   mediaOwners?: Workload[];
   idleOwners?: (Workload & { seconds: number })[];

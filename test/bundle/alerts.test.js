@@ -39,6 +39,13 @@ describe('the rules', () => {
     expect(rules.filter(({ record }) => record).length).toBeLessThanOrEqual(40);
   });
 
+  it("begin a node's alert from its own series, so that no other rule need be looked up", () => {
+    const ofProblems = alerts.filter(({ expr }) => expr.includes(':held'));
+    expect(ofProblems.length).toBeGreaterThan(alerts.length / 2);
+    for (const { alert, expr } of ofProblems)
+      expect(expr.replaceAll(/problem:gpunode_\w+:held/g, ''), alert).not.toContain(':gpunode_');
+  });
+
   it('use only the keys and functions that Prometheus 2.31 has', () => {
     const keys = new Set(rules.flatMap(Object.keys));
     expect([...keys].sort()).toEqual(['alert', 'annotations', 'expr', 'for', 'labels', 'record']);
@@ -46,9 +53,9 @@ describe('the rules', () => {
     expect(FUNCTIONS_OF_2_31).toEqual(expect.arrayContaining([...calls]));
   });
 
-  it('name the job once, and only metrics that exist', () => {
+  it('name the job in one rule, and only metrics that exist', () => {
+    expect(rules.filter(({ expr }) => expr.includes(JOB))).toHaveLength(1);
     const expressions = rules.map(({ expr }) => expr).join('\n');
-    expect(expressions.split(JOB)).toHaveLength(2);
     const reference = readFileSync('docs/metrics.md', 'utf8');
     expect(
       expressions.match(/(?<!:)gpunode_\w+/g).filter((name) => !reference.includes(`\`${name}\``)),

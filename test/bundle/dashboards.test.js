@@ -99,7 +99,13 @@ describe('beside the rules and the exporter', () => {
   it('shows every metric that a rule reads', () => {
     const read = metricsIn(RULES.map(({ expr }) => expr).join()).filter((metric) => !metric.includes(':'));
     expect(read.length).toBeGreaterThan(10);
-    expect(read.filter((metric) => !metricsIn(QUERIES).includes(metric))).toEqual([]);
+    // These repeat a reading in a form that is cheaper for a rule.
+    const shownAs = {
+      gpunode_gpu_temp_without_limit_celsius: 'gpunode_gpu_temp_celsius',
+      gpunode_gpu_mem_temp_headroom_celsius: 'gpunode_gpu_mem_temp_limit_celsius',
+      gpunode_gpu_nvlink_lost: 'gpunode_gpu_nvlink_up',
+    };
+    expect(read.filter((metric) => !metricsIn(QUERIES).includes(shownAs[metric] ?? metric))).toEqual([]);
   });
 
   it('reads only what is exported or recorded', () => {

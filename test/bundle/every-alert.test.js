@@ -2,6 +2,7 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { ALERTS } from '../../scripts/generated/rules/alerts.js';
+import { NEEDED_EXPORTER } from '../../src/health/catalogue/rules-only.js';
 import { evaluate } from '../drill/harness/rules.js';
 import { suiteNeeding } from '../support/needs.js';
 import { JOB } from '../support/prometheus.js';
@@ -57,14 +58,16 @@ const CASES = {
   GpuNodeKernelFault: kernel('page'),
   GpuNodeKernelWarning: kernel('ticket'),
   GpuAtThermalLimit: { gauges: { [`gpu_temp_headroom_celsius{${GPU}}`]: [0, 1], [`gpu_temp_celsius{${GPU}}`]: 99 } },
-  GpuThermalHeadroomLow: { gauges: { [`gpu_temp_celsius{${GPU}}`]: [85, 84] } },
-  GpuMemoryHot: { gauges: { [`gpu_mem_temp_celsius{${GPU}}`]: [100, 99], [`gpu_mem_temp_limit_celsius{${GPU}}`]: 105 } },
+  GpuThermalHeadroomLow: { gauges: { [`gpu_temp_without_limit_celsius{${GPU}}`]: [85, 84] } },
+  GpuMemoryHot: { gauges: { [`gpu_mem_temp_headroom_celsius{${GPU}}`]: [5, 6] } },
+  GpuNvlinkDown: { gauges: { [`gpu_nvlink_lost{${GPU},link="7"}`]: [1, undefined] } },
   GpuHeldButIdle: { gauges: { [`gpu_workload_idle_seconds{${GPU},unit="vllm.service"}`]: [3600, 3599] } },
   GpuNodeDiskAlmostFull: { subject: 'subject="disk"', gauges: { 'host_root_available_bytes{}': [49, 50], 'host_root_size_bytes{}': 1000 } },
   GpuNodeMemoryLow: { subject: 'subject="memory"', gauges: { 'host_memory_available_bytes{}': [29, 30], 'host_memory_total_bytes{}': 1000 } },
 };
 const USUAL_SUBJECTS = { units: OF_A_UNIT, infiniband: `subject="mlx5_0 port 1",${PORT}` };
 
+const CURRENT = `build_info{version="${NEEDED_EXPORTER.version}"}`;
 const MINUTES = 32;
 const FAULT = { from: 2, to: 23 };
 /** One while most alerts are pending, and a long one while they all fire. */
@@ -75,7 +78,7 @@ const range = (from, to) => Array.from({ length: to - from + 1 }, (_, i) => from
 const scrapesOf = (samplesAt) =>
   range(0, MINUTES).map((minute) => {
     const samples = samplesAt(minute);
-    const series = Object.entries({ 'ready{}': 1, 'build_info{}': 1, ...samples });
+    const series = Object.entries({ 'ready{}': 1, [CURRENT]: 1, ...samples });
     return new Map(
       samples ? [['up{}', 1], ...series.map(([name, value]) => [`gpunode_${name}`, value])] : [['up{}', 0]],
     );
@@ -150,6 +153,7 @@ suiteNeeding(['promtool'], 'an alert that the node knows of', () => {
     ['GpuXidCritical', 'action gpu pci_bus_id uuid xid'],
     ['GpuNodeKernelFault', 'kind response'],
     ['GpuHardwareSlowdown', 'gpu uuid'],
+    ['GpuNvlinkDown', 'gpu link uuid'],
     ['GpuNodeIbPortSlow', 'device port'],
   ])('%s has the labels that people route on: %s', (alert, own) => {
     const names = ['alertname', 'instance', 'job', 'severity', ...own.split(' ')];
@@ -159,10 +163,9 @@ suiteNeeding(['promtool'], 'an alert that the node knows of', () => {
 
 suiteNeeding(['promtool'], 'an alert that only the rules know of', () => {
   const lastSuccess = (minute) => ({
-    'collector_last_success_timestamp_seconds{collector="xid"}': 60 * minute,
+    'collector_last_success_timestamp_seconds{collector="gpu"}': 60 * minute,
   });
-  const restarts = (count) => ({ [`unit_restarts_total{${UNIT}}`]: count, [`unit_required{${UNIT}}`]: 1 });
-  const old = { 'ready{}': undefined };
+  const version = (name) => ({ [CURRENT]: undefined, [`build_info{version="${name}"}`]: 1 });
   const NODES = {
     healthy: lastSuccess,
     'one long gap': (minute) => (minute >= 5 && minute < 15 ? undefined : {}),
@@ -171,8 +174,10 @@ suiteNeeding(['promtool'], 'an alert that only the rules know of', () => {
     'healthy, with its clock behind': (minute) => lastSuccess(minute - 300),
     stale: (minute) => lastSuccess(minute < 25 ? Math.min(minute, 2) : minute),
     'read-only root': () => ({ 'host_root_available_bytes{}': 0, 'host_root_size_bytes{}': 1000 }),
-    'old exporter': (minute) => ({ ...(minute < 20 && old), ...restarts(0) }),
-    'old exporter with a loop': (minute) => ({ ...(minute < 20 && old), ...restarts(minute) }),
+    'upgraded first': (minute) => (minute < 10 ? version('0.2.0') : {}),
+    'upgraded last': (minute) => (minute < 20 ? version('0.3.0') : {}),
+    'a later exporter': () => version('0.10.0'),
+    'a much later exporter': () => version('10.3.0'),
   };
   let run;
   beforeAll(async () => (run = await play(NODES)), 120_000);
@@ -181,7 +186,6 @@ suiteNeeding(['promtool'], 'an alert that only the rules know of', () => {
     ['GpuNodeExporterDown', 'one long gap', [7, 16], 18],
     ['GpuNodeScrapesFailing', 'many gaps', [7, 20], 26],
     ['GpuNodeCollectionStale', 'stale', [18, 24], 28],
-    ['GpuNodeUnitCrashLooping', 'old exporter with a loop', [5, 19], 20],
   ])('%s fires for "%s" alone, and ends', (alert, node, [from, to], over) => {
     expect(run.minutes(node, alert)).toEqual(expect.arrayContaining(range(from, to)));
     expect(run.minutes(node, alert).at(-1)).toBeLessThan(over);
@@ -192,7 +196,7 @@ suiteNeeding(['promtool'], 'an alert that only the rules know of', () => {
     'GpuNodeCollectionStale fires on a node whose clock is %i minutes off',
     async (skew) => {
       const { minutes } = await play({ stale: () => lastSuccess(skew) });
-      expect(minutes('stale', 'GpuNodeCollectionStale')).toEqual(range(14, MINUTES));
+      expect(minutes('stale', 'GpuNodeCollectionStale')).toEqual(range(15, MINUTES));
     },
   );
 
@@ -204,22 +208,26 @@ suiteNeeding(['promtool'], 'an alert that only the rules know of', () => {
     const counts = run.firing.map(
       (now) => now.filter(({ alertname }) => alertname === 'GpuFleetExporterOutdated').length,
     );
-    expect(counts).toEqual(range(0, MINUTES).map((minute) => Number(minute >= 5 && minute < 20)));
+    // It outlasts a gap of three minutes, whose edge differs between versions of Prometheus.
+    expect(counts.join('')).toMatch(/^0{5}1{17,18}0+$/);
   });
 });
 
 suiteNeeding(['promtool'], 'a condition on gauges needs no word from the node', () => {
-  const core = (celsius) => ({ [`gpu_temp_celsius{${GPU}}`]: celsius });
-  const headroom = (left) => ({ ...core(80), [`gpu_temp_headroom_celsius{${GPU}}`]: left });
+  const core = (celsius) => ({ [`gpu_temp_without_limit_celsius{${GPU}}`]: celsius });
+  const headroom = (left) => ({ [`gpu_temp_headroom_celsius{${GPU}}`]: left });
   const memory = (celsius) => ({ [`gpu_mem_temp_celsius{${GPU}}`]: celsius });
   const gpus = (count) => ({ 'gpus{}': count, 'gpus_expected{}': 8 });
-  const masked = (required) => ({ [`unit_loaded{${UNIT}}`]: 0, [`unit_required{${UNIT}}`]: required });
+  const masked = (required) => ({
+    [`unit_info{${UNIT},load_state="masked"}`]: 1,
+    [`unit_required{${UNIT}}`]: required,
+  });
   const excused = { [`gpu_heat_excused{${GPU},reason="at_target"}`]: 1 };
   /** The samples that raise it, and some that just do not. */
   const BRANCHES = {
     GpuAtThermalLimit: [core(95), core(94), { ...headroom(0), ...excused }],
     GpuThermalHeadroomLow: [headroom(5), headroom(6), { ...headroom(5), ...excused }],
-    GpuMemoryHot: [memory(90), memory(89)],
+    GpuMemoryHot: [memory(90), memory(89), { ...memory(99), [`gpu_mem_temp_limit_celsius{${GPU}}`]: 105 }],
     GpuMissing: [gpus(7), gpus(8)],
     GpuNodeUnitDown: [masked(1), masked(0), { ...masked(1), [`unit_at_rest{${UNIT}}`]: 1 }],
   };

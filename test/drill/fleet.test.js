@@ -71,6 +71,20 @@ incidents('many nodes', () => {
     expect(annotations.cause).toMatch(/mismatch|does not match|differ/i);
   });
 
+  it('their page gives the cause of its own fault, and not all that is wrong with the GPU', async () => {
+    const hotAndFaulty = (node) => {
+      node.xid(2, 1, 119);
+      if (node.during(2)) node.gpus[1].run().set({ celsius: 89 });
+    };
+    const { annotated } = await play(times(3, hotAndFaulty));
+    const causeOf = (name, label) =>
+      annotated.find(({ labels }) => labels[label] === name && labels.instance === 'node-0:8080').annotations
+        .cause;
+    for (const name of ['GpuXidCritical', 'GpuAtThermalLimit'])
+      expect(causeOf(name, 'fault')).toBe(causeOf(name, 'alertname'));
+    expect(causeOf('GpuXidCritical', 'fault')).toContain('Xid 119');
+  });
+
   it('a rollout that breaks one node each minute is one page', async () => {
     const { pages } = await play([3, 4, 5, 6, 7].map((minute) => badDriver(minute)));
     expect(pages).toEqual(['GpuFleetFault 0,1,2,3,4']);

@@ -37,6 +37,8 @@ function expectationsFor(block) {
     'gpu_temp_slow_threshold',
     'gpu_temp_max_threshold',
   ).sort((a, b) => a - b);
+  const headroom = first('gpu_temp_tlimit') ?? (celsius && limit && limit - celsius);
+  const [memory, memoryLimit] = [first('memory_temp'), first('gpu_temp_max_mem_threshold')];
   const ecc = (scope, ...names) => sum(...names.map((name) => `ecc_errors/${scope}/${name}`));
   const throttle = (reason) =>
     flag(`clocks_event_reason_${reason}`) ?? flag(`clocks_throttle_reason_${reason}`);
@@ -53,8 +55,10 @@ function expectationsFor(block) {
     ]),
     ['bar1_used_bytes', {}, scaled('bar1_memory_usage/used', MIB)],
     ['temp_celsius', {}, celsius],
-    ['mem_temp_celsius', {}, first('memory_temp')],
-    ['temp_headroom_celsius', {}, first('gpu_temp_tlimit') ?? (celsius && limit && limit - celsius)],
+    ['mem_temp_celsius', {}, memory],
+    ['temp_headroom_celsius', {}, headroom],
+    ['temp_without_limit_celsius', {}, headroom === undefined ? celsius : undefined],
+    ['mem_temp_headroom_celsius', {}, memoryLimit && memory && memoryLimit - memory],
     ['power_watts', {}, power('average_power_draw', 'power_draw', 'instant_power_draw')],
     ['power_limit_watts', {}, power('current_power_limit', 'enforced_power_limit', 'power_limit')],
     ['fan_ratio', {}, scaled('fan_speed', 0.01)],

@@ -59,8 +59,10 @@ it('renders a whole scrape as the golden file has it', async () => {
 
 it('gives every metric of the tables on some node, and no label that Prometheus sets', async () => {
   const everything = Object.fromEntries(Object.keys(COLLECTORS).map((name) => [`collector.${name}`, true]));
+  const withoutThermalLimit = xmlOf([0]).replace('87 C', 'N/A');
   const apps = await Promise.all([
     appOn(fullMachine(), { ...ALL_COLLECTORS, unit: ['k3s', 'vllm@llama'] }),
+    appOn(scriptedMachine({ 'nvidia-smi': () => withoutThermalLimit })),
     ...['kernel-fault', 'cc-not-ready', 'healthy'].map((name) =>
       appOn(simulatedMachine(playScenario(name, 0, 'k3s.service')), {
         ...everything,

@@ -15,6 +15,10 @@ const problemsOf = async ({ monitor }) =>
   (await monitor.report({ only: ['nvlink'] })).problems
     .filter(({ code }) => code === 'nvlink_down')
     .map(({ message }) => message.replace(/ \(.*?\)/, ''));
+const lostLinks = async (node) =>
+  (await node.scrape()).samples
+    .filter(({ name }) => name === 'gpu_nvlink_lost')
+    .map(({ labels: { gpu, link = '' } }) => `${gpu}/${link}`);
 
 for (const driver of DRIVERS) {
   suiteNeeding([`nvidia-smi ${driver}`], `NVLink on driver ${driver}`, () => {
@@ -37,6 +41,7 @@ for (const driver of DRIVERS) {
       expect(failure).toBeUndefined();
       expect(data[1]).toMatchObject({ allInactive: driver > 470, links: [{ up: false }, { up: false }] });
       expect(await problemsOf(node)).toEqual(['GPU 1 has lost NVLink 0.']);
+      expect(await lostLinks(node)).toEqual(['1/0']);
     });
 
     it.each([
@@ -52,6 +57,7 @@ for (const driver of DRIVERS) {
           `2.links ${'d'.repeat(18)}`,
         );
         expect(await problemsOf(node)).toEqual(expected);
+        expect(await lostLinks(node)).toEqual(expected.map(() => '2/'));
       },
     );
 

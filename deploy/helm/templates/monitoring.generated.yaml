@@ -42,6 +42,7 @@ spec:
         - alert: GpuConfidentialNotReady
           expr: |-
             gpunode_cc_ready == 0 and gpunode_cc_enabled == 1
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuConfidentialNotReady"}) and on (job, instance) problem:gpunode_confidential:held{code="gpu_not_ready"}
           for: 10m
           labels:
@@ -55,10 +56,6 @@ spec:
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gpuconfidentialnotready'
     - name: gpu-node-exporter.exporter
       rules:
-        - record: collector:gpunode_lagging_success:timestamp_seconds
-          expr: |-
-            gpunode_collector_last_success_timestamp_seconds{collector!~"workloads|processes"} < time() - 60
-            or gpunode_collector_last_success_timestamp_seconds{collector!~"workloads|processes"} > time() + 60
         - alert: GpuNodeExporterDown
           expr: |-
             up == 0 and on (job, instance) instance:gpunode_up:max
@@ -86,7 +83,6 @@ spec:
               instance_fault:gpunode_new_page:info{fault="GpuNodeExporterDown"} and on (job) count by (job) (group by (instance, job) (instance_fault:gpunode_new_page:info{fault="GpuNodeExporterDown"})) >= 3
               or ALERTS{alertname="GpuNodesUnreachable"}
             )
-          for: 0m
           labels:
             severity: critical
           annotations:
@@ -110,7 +106,9 @@ spec:
             runbook: docs/runbooks.md#gpunodescrapesfailing
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gpunodescrapesfailing'
         - alert: GpuNodeCollectionStale
-          expr: last_over_time(collector:gpunode_lagging_success:timestamp_seconds[3m]) == last_over_time(collector:gpunode_lagging_success:timestamp_seconds[3m] offset 9m)
+          expr: |-
+            last_over_time(gpunode_collector_last_success_timestamp_seconds{collector=~"gpu|systemd"}[3m])
+            == last_over_time(gpunode_collector_last_success_timestamp_seconds{collector=~"gpu|systemd"}[3m] offset 10m)
           for: 5m
           labels:
             severity: warning
@@ -147,14 +145,14 @@ spec:
             runbook: docs/runbooks.md#gpunodeexporterabsent
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gpunodeexporterabsent'
         - alert: GpuFleetExporterOutdated
-          expr: count by (job) (group by (job, instance) (last_over_time(gpunode_build_info[3m])) unless on (job, instance) last_over_time(gpunode_ready[3m]))
+          expr: count by (job) (group by (job, instance) (last_over_time(gpunode_build_info{version=~"0[.][0-3][.].*"}[3m])))
           for: 5m
           labels:
             severity: warning
           annotations:
             summary: Some exporters are too old for these rules.
-            description: "{{ "{{" }} $value }} node(s) of {{ "{{" }} $labels.job }} run an exporter older than 0.3.0. Their pages work, but some of their tickets cannot fire."
-            remedy: Upgrade gpu-node-exporter to 0.3.0 or later on those nodes.
+            description: "{{ "{{" }} $value }} node(s) of {{ "{{" }} $labels.job }} run an exporter older than 0.4.0, so some of their pages and tickets cannot fire."
+            remedy: Upgrade gpu-node-exporter to 0.4.0 or later on those nodes.
             runbook: docs/runbooks.md#gpufleetexporteroutdated
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gpufleetexporteroutdated'
         - record: problem:gpunode_exporter:held
@@ -169,6 +167,7 @@ spec:
         - alert: GpuNodeSystemdUnavailable
           expr: |-
             gpunode_collector_success{collector="systemd"} == 0
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeSystemdUnavailable"}) and on (job, instance) problem:gpunode_exporter:held{code="systemd_unavailable"}
           for: 2m
           labels:
@@ -183,6 +182,7 @@ spec:
         - alert: GpuNodeNvidiaSmiFailing
           expr: |-
             gpunode_collector_success{collector="gpu"} == 0
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeNvidiaSmiFailing"}) and on (job, instance) problem:gpunode_exporter:held{code="nvidia_smi_failed"}
           for: 2m
           labels:
@@ -197,6 +197,7 @@ spec:
         - alert: GpuNodeCommandStuck
           expr: |-
             gpunode_command_stuck_seconds{command=~"systemctl|nvidia-smi"} > 15
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeCommandStuck"}) and on (job, instance) problem:gpunode_exporter:held{code="command_stuck"}
               unless on (job, instance) gpunode_problem{code="command_stuck",message!~".*(none now|coming back)[.]"}
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeCommandStuck"}) and on (job, instance) up == 0
@@ -226,6 +227,7 @@ spec:
           expr: |-
             gpunode_collector_duration_seconds{collector=~"gpu|systemd|host|pci|xid|infiniband"} > 7
             unless on (job, instance) gpunode_problem{code=~"systemd_unavailable|nvidia_smi_failed"}
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeCollectionSlow"}) and on (job, instance) problem:gpunode_exporter:held{code="collection_slow"}
               unless on (job, instance) gpunode_problem{code="collection_slow",message!~".*(none now|coming back)[.]"}
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeCollectionSlow"}) and on (job, instance) up == 0
@@ -260,6 +262,7 @@ spec:
         - alert: GpuMissing
           expr: |-
             gpunode_gpu_up == 0 or ignoring (gpu, uuid) gpunode_gpus < gpunode_gpus_expected
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuMissing"}) and on (job, instance, gpu) problem:gpunode_health:held{code="gpu_missing"}
           for: 1m
           labels:
@@ -274,6 +277,7 @@ spec:
         - alert: GpuNeedsRecovery
           expr: |-
             gpunode_gpu_recovery_required{action!="none"} == 1
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuNeedsRecovery"}) and on (job, instance, gpu) problem:gpunode_health:held{code="gpu_needs_recovery"}
           for: 1m
           labels:
@@ -384,6 +388,7 @@ spec:
         - alert: GpuXidCritical
           expr: |-
             gpunode_gpu_xid_unresolved{action=~"reset_gpu|reboot_node"} == 1
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuXidCritical"}) and on (job, instance, gpu) problem:gpunode_health:held{code="xid"}
               unless on (job, instance, gpu) gpunode_problem{code="xid",message!~".*(none now|coming back)[.]"}
           for: 1m
@@ -399,6 +404,7 @@ spec:
         - alert: GpuXidNeedsAttention
           expr: |-
             gpunode_gpu_xid_unresolved{action=~"check_hardware|unknown"} == 1
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuXidNeedsAttention"}) and on (job, instance, gpu) problem:gpunode_health:held{code="xid"}
               unless on (job, instance, gpu) gpunode_problem{code="xid",message!~".*(none now|coming back)[.]"}
           for: 1m
@@ -428,6 +434,7 @@ spec:
         - alert: GpuSwitchFatalError
           expr: |-
             gpunode_nvswitch_sxid_unresolved{action=~"reset_gpu|reboot_node"} == 1
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuSwitchFatalError"}) and on (job, instance) problem:gpunode_links:held{code="sxid"}
               unless on (job, instance) gpunode_problem{code="sxid",message!~".*(none now|coming back)[.]"}
           for: 1m
@@ -443,6 +450,7 @@ spec:
         - alert: GpuSwitchNeedsAttention
           expr: |-
             gpunode_nvswitch_sxid_unresolved{action=~"check_hardware|unknown"} == 1
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuSwitchNeedsAttention"}) and on (job, instance) problem:gpunode_links:held{code="sxid"}
               unless on (job, instance) gpunode_problem{code="sxid",message!~".*(none now|coming back)[.]"}
           for: 1m
@@ -480,13 +488,16 @@ spec:
             runbook: docs/runbooks.md#gpufabricunhealthy
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gpufabricunhealthy'
         - alert: GpuNvlinkDown
-          expr: max without (level, code, subject, message) (gpunode_problem{code="nvlink_down"} or on (job, instance, subject) problem:gpunode_links:held{code="nvlink_down"})
+          expr: |-
+            gpunode_gpu_nvlink_lost == 1
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
+            or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuNvlinkDown"}) and on (job, instance, gpu) problem:gpunode_links:held{code="nvlink_down"}
           for: 2m
           labels:
             severity: warning
           annotations:
             summary: An NVLink is down that should be up.
-            description: GPU {{ "{{" }} $labels.gpu }} on {{ "{{" }} $labels.instance }} has an NVLink that is down.
+            description: GPU {{ "{{" }} $labels.gpu }} on {{ "{{" }} $labels.instance }} has lost {{ "{{" }} with $labels.link }}NVLink {{ "{{" }} . }}{{ "{{" }} else }}an NVLink{{ "{{" }} end }}.
             cause: '{{ "{{" }} $p := printf `gpunode_problem{code="nvlink_down",job=%q,instance=%q,gpu=%q}` $labels.job $labels.instance $labels.gpu }}{{ "{{" }} range or (query $p) (query (print "last_over_time(" $p "[1h])")) }}{{ "{{" }} .Labels.message }} {{ "{{" }} end }}'
             remedy: Drain the GPU and reset it; if the link stays down, reseat the bridge or call the vendor.
             runbook: docs/runbooks.md#gpunvlinkdown
@@ -529,8 +540,6 @@ spec:
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gpupcielinknarrowed'
     - name: gpu-node-exporter.gpu-thermal
       rules:
-        - record: gpu:gpunode_temp_without_limit:celsius
-          expr: gpunode_gpu_temp_celsius unless gpunode_gpu_temp_headroom_celsius
         - record: problem:gpunode_thermal:held
           expr: |-
             max without (level, message) (gpunode_problem{code=~"thermal_limit|hardware_slowdown|low_headroom|memory_hot|power_brake|slow_gpu"}
@@ -544,7 +553,8 @@ spec:
         - alert: GpuAtThermalLimit
           expr: |-
             gpunode_gpu_temp_headroom_celsius <= 0 unless ignoring (reason) gpunode_gpu_heat_excused
-            or on (job, instance, gpu) gpu:gpunode_temp_without_limit:celsius >= 95
+            or gpunode_gpu_temp_without_limit_celsius >= 95
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuAtThermalLimit"}) and on (job, instance, gpu) problem:gpunode_thermal:held{code="thermal_limit"}
               unless on (job, instance, gpu) gpunode_problem{code="thermal_limit",message!~".*(none now|coming back)[.]"}
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuAtThermalLimit"}) and on (job, instance) up == 0
@@ -573,7 +583,8 @@ spec:
         - alert: GpuThermalHeadroomLow
           expr: |-
             gpunode_gpu_temp_headroom_celsius <= 5 unless ignoring (reason) gpunode_gpu_heat_excused
-            or on (job, instance, gpu) gpu:gpunode_temp_without_limit:celsius >= 85
+            or gpunode_gpu_temp_without_limit_celsius >= 85
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuThermalHeadroomLow"}) and on (job, instance, gpu) problem:gpunode_thermal:held{code="low_headroom"}
               unless on (job, instance, gpu) gpunode_problem{code="low_headroom",message!~".*(none now|coming back)[.]"}
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuThermalHeadroomLow"}) and on (job, instance) up == 0
@@ -589,8 +600,9 @@ spec:
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gputhermalheadroomlow'
         - alert: GpuMemoryHot
           expr: |-
-            gpunode_gpu_mem_temp_celsius >= gpunode_gpu_mem_temp_limit_celsius - 5
+            gpunode_gpu_mem_temp_headroom_celsius <= 5
             or gpunode_gpu_mem_temp_celsius >= 90 unless gpunode_gpu_mem_temp_limit_celsius
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuMemoryHot"}) and on (job, instance, gpu) problem:gpunode_thermal:held{code="memory_hot"}
               unless on (job, instance, gpu) gpunode_problem{code="memory_hot",message!~".*(none now|coming back)[.]"}
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuMemoryHot"}) and on (job, instance) up == 0
@@ -641,6 +653,7 @@ spec:
           expr: |-
             max without (level, code, subject, message) (gpunode_problem{code="ib_port_down"})
             or gpunode_ib_port_up == 0 and on (job, instance, device, port) last_over_time(gpunode_problem{code="ib_port_down"}[1d])
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, device, port) max without (alertstate) (ALERTS{alertname="GpuNodeIbPortDown"}) and on (job, instance, device, port) problem:gpunode_infiniband:held{code="ib_port_down"}
             or on (job, instance, device, port) max without (alertstate) (ALERTS{alertname="GpuNodeIbPortDown"}) and on (job, instance) up == 0
           for: 2m
@@ -688,6 +701,7 @@ spec:
         - alert: GpuNodeKernelFault
           expr: |-
             gpunode_kernel_fault_unresolved{response="page"} == 1
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeKernelFault"}) and on (job, instance) problem:gpunode_kernel:held{code="kernel_fault"}
               unless on (job, instance) gpunode_problem{code="kernel_fault",message!~".*(none now|coming back)[.]"}
           for: 1m
@@ -703,6 +717,7 @@ spec:
         - alert: GpuNodeKernelWarning
           expr: |-
             gpunode_kernel_fault_unresolved{response="ticket"} == 1
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeKernelWarning"}) and on (job, instance) problem:gpunode_kernel:held{code="kernel_fault"}
               unless on (job, instance) gpunode_problem{code="kernel_fault",message!~".*(none now|coming back)[.]"}
           for: 1m
@@ -721,7 +736,7 @@ spec:
           expr: |-
             up{job="gpu-node-exporter"}
             or up and on (job, instance) gpunode_build_info
-            or up == 0 and on (job, instance) last_over_time(instance:gpunode_up:max[1h])
+            or up == 0 and on (job, instance) last_over_time(instance:gpunode_up:max{job!="gpu-node-exporter"}[1h])
         - record: instance_reason:gpunode_degraded:max
           expr: 1 - instance:gpunode_up:max
           labels:
@@ -732,8 +747,10 @@ spec:
             reason: systemd_unavailable
         - record: instance_reason:gpunode_degraded:max
           expr: |-
-            group without (unit, service_id) ((gpunode_unit_active == 0 or gpunode_unit_loaded == 0) unless gpunode_unit_at_rest unless gpunode_unit_required == 0)
-            or 0 * max without (collector) (gpunode_collector_success{collector="systemd"} == 1)
+            group without (unit, service_id) (
+              (gpunode_unit_active == 0 or max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
+              unless gpunode_unit_at_rest unless gpunode_unit_required == 0
+            ) or 0 * max without (collector) (gpunode_collector_success{collector="systemd"} == 1)
           labels:
             reason: unit_unhealthy
         - record: instance_reason:gpunode_degraded:max
@@ -763,13 +780,9 @@ spec:
           labels:
             reason: gpu_not_ready
         - record: instance:gpunode_ok:min
-          expr: min without (reason) (1 - instance_reason:gpunode_degraded:max)
+          expr: 1 - max without (reason) (instance_reason:gpunode_degraded:max)
     - name: gpu-node-exporter.units
       rules:
-        - record: unit:gpunode_restarted:total
-          expr: gpunode_unit_restarts_total > 0
-        - record: unit:gpunode_crash_loop_restarts:increase10m
-          expr: increase(unit:gpunode_restarted:total[10m]) >= 3 and changes(unit:gpunode_restarted:total[10m]) >= 3
         - record: problem:gpunode_units:held
           expr: |-
             max without (level, message) (gpunode_problem{code=~"unit_unhealthy|unit_crash_looping|unit_restarting|optional_unit_failed|timer_stalled|timer_job_failed|timer_job_stuck|reload_failed|reload_stuck"}
@@ -783,8 +796,10 @@ spec:
             ) or on (job, instance, code, subject) problem:gpunode_units:held and on (job, instance) up == 0
         - alert: GpuNodeUnitDown
           expr: |-
-            (gpunode_unit_active == 0 or gpunode_unit_loaded == 0) unless gpunode_unit_at_rest unless gpunode_unit_required == 0
+            (gpunode_unit_active == 0 or max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
+            unless gpunode_unit_at_rest unless gpunode_unit_required == 0
             unless (gpunode_unit_starting == 1 unless on (job, instance, unit) ALERTS{alertname="GpuNodeUnitDown",alertstate="firing"})
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, unit) max without (alertstate) (ALERTS{alertname="GpuNodeUnitDown"}) and on (job, instance, unit) problem:gpunode_units:held{code="unit_unhealthy"}
               unless on (job, instance, unit) gpunode_problem{code="unit_unhealthy",level="degraded"}
           for: 2m
@@ -801,6 +816,7 @@ spec:
           expr: |-
             gpunode_unit_starting and on (job, instance, unit) gpunode_problem{code="unit_unhealthy",level="degraded"}
             unless on (job, instance, unit) ALERTS{alertname="GpuNodeUnitDown",alertstate="firing"}
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, unit) max without (alertstate) (ALERTS{alertname="GpuNodeUnitStuckStarting"}) and on (job, instance, unit) problem:gpunode_units:held{code="unit_unhealthy"}
               unless on (job, instance, unit) gpunode_problem{code="unit_unhealthy",level="degraded"}
           for: 15m
@@ -814,18 +830,14 @@ spec:
             runbook: docs/runbooks.md#gpunodeunitstuckstarting
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gpunodeunitstuckstarting'
         - alert: GpuNodeUnitCrashLooping
-          expr: |-
-            max without (level, code, subject, message) (gpunode_problem{code="unit_crash_looping"})
-            or on (job, instance, unit) unit:gpunode_crash_loop_restarts:increase10m unless on (job, instance, unit) gpunode_unit_required == 0 unless on (job, instance) gpunode_ready
-            or on (job, instance, unit) max without (alertstate) (ALERTS{alertname="GpuNodeUnitCrashLooping"}) and on (job, instance, unit) problem:gpunode_units:held{code="unit_crash_looping"}
-            or on (job, instance, unit) max without (alertstate) (ALERTS{alertname="GpuNodeUnitCrashLooping"}) and on (job, instance) up == 0
+          expr: max without (level, code, subject, message) (gpunode_problem{code="unit_crash_looping"} or on (job, instance, subject) problem:gpunode_units:held{code="unit_crash_looping"})
           for: 1m
           labels:
             severity: critical
           annotations:
             summary: A required unit keeps restarting.
             description: "{{ "{{" }} $labels.unit }} on {{ "{{" }} $labels.instance }} keeps restarting. Logs: GET /services/{{ "{{" }} $labels.service_id | urlquery }}/logs?since_minutes=30"
-            cause: '{{ "{{" }} $p := printf `gpunode_problem{code="unit_crash_looping",job=%q,instance=%q,unit=%q}` $labels.job $labels.instance $labels.unit }}{{ "{{" }} range or (query $p) (query (print "last_over_time(" $p "[1h])")) }}{{ "{{" }} .Labels.message }} {{ "{{" }} else }}Only Prometheus has seen this.{{ "{{" }} end }}'
+            cause: '{{ "{{" }} $p := printf `gpunode_problem{code="unit_crash_looping",job=%q,instance=%q,unit=%q}` $labels.job $labels.instance $labels.unit }}{{ "{{" }} range or (query $p) (query (print "last_over_time(" $p "[1h])")) }}{{ "{{" }} .Labels.message }} {{ "{{" }} end }}'
             remedy: Read the unit's logs to see why each run ends, and roll back its last change of version or settings.
             runbook: docs/runbooks.md#gpunodeunitcrashlooping
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gpunodeunitcrashlooping'
@@ -877,6 +889,10 @@ spec:
             remedy: Read the unit's logs, mend its settings and reload it again; a restart with bad settings may take it down.
             runbook: docs/runbooks.md#gpunodeunitreloadfailed
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gpunodeunitreloadfailed'
+        - record: unit:gpunode_restarted:total
+          expr: gpunode_unit_restarts_total > 0
+        - record: unit:gpunode_crash_loop_restarts:increase10m
+          expr: increase(unit:gpunode_restarted:total[10m]) >= 3 and changes(unit:gpunode_restarted:total[10m]) >= 3
     - name: gpu-node-exporter.usage
       rules:
         - record: problem:gpunode_usage:held
@@ -891,7 +907,6 @@ spec:
             ) or on (job, instance, code, subject) problem:gpunode_usage:held and on (job, instance) up == 0
         - alert: GpuJobStuck
           expr: max without (level, code, message) (gpunode_problem{code="job_stuck"} or on (job, instance, subject) problem:gpunode_usage:held{code="job_stuck"})
-          for: 0m
           labels:
             severity: warning
           annotations:
@@ -903,7 +918,6 @@ spec:
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gpujobstuck'
         - alert: GpuSpinning
           expr: max without (level, code, message) (gpunode_problem{code="gpus_spinning"} or on (job, instance, subject) problem:gpunode_usage:held{code="gpus_spinning"})
-          for: 0m
           labels:
             severity: info
           annotations:
@@ -916,10 +930,10 @@ spec:
         - alert: GpuHeldButIdle
           expr: |-
             gpunode_gpu_workload_idle_seconds >= 3600
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuHeldButIdle"}) and on (job, instance, gpu) problem:gpunode_usage:held{code="gpu_held_idle"}
               unless on (job, instance, gpu) gpunode_problem{code="gpu_held_idle",message!~".*(none now|coming back)[.]"}
             or on (job, instance, gpu) max without (alertstate) (ALERTS{alertname="GpuHeldButIdle"}) and on (job, instance) up == 0
-          for: 0m
           labels:
             severity: info
           annotations:
@@ -945,6 +959,7 @@ spec:
           expr: |-
             gpunode_host_root_available_bytes / gpunode_host_root_size_bytes < 0.05
             and on (job, instance) (gpunode_host_root_available_bytes > 0 or gpunode_problem{code="disk_full"})
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeDiskAlmostFull"}) and on (job, instance) problem:gpunode_usage:held{code="disk_full"}
               unless on (job, instance) gpunode_problem{code="disk_full",message!~".*(none now|coming back)[.]"}
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeDiskAlmostFull"}) and on (job, instance) up == 0
@@ -961,6 +976,7 @@ spec:
         - alert: GpuNodeMemoryLow
           expr: |-
             gpunode_host_memory_available_bytes / gpunode_host_memory_total_bytes < 0.03
+            # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeMemoryLow"}) and on (job, instance) problem:gpunode_usage:held{code="memory_low"}
               unless on (job, instance) gpunode_problem{code="memory_low",message!~".*(none now|coming back)[.]"}
             or on (job, instance) max without (alertstate) (ALERTS{alertname="GpuNodeMemoryLow"}) and on (job, instance) up == 0
@@ -990,13 +1006,12 @@ spec:
               instance_fault:gpunode_new_page:info and on (job, fault, unit) count by (job, fault, unit) (group by (instance, job, fault, unit) (instance_fault:gpunode_new_page:info)) >= 3
               or ALERTS{alertname="GpuFleetFault"}
             )
-          for: 0m
           labels:
             severity: critical
           annotations:
             summary: Several GPU nodes have the same new fault.
             description: "{{ "{{" }} $labels.instance }} is one of 3 or more nodes of {{ "{{" }} $labels.job }} that raised {{ "{{" }} $labels.fault }}{{ "{{" }} with $labels.unit }} for {{ "{{" }} . }}{{ "{{" }} end }} within minutes of each other."
-            cause: '{{ "{{" }} range printf `gpunode_problem{code=~"systemd_unavailable|nvidia_smi_failed|command_stuck|unit_unhealthy|unit_crash_looping|gpu_missing|gpu_needs_recovery|gpu_not_ready|memory_error|remap_failed|thermal_limit|hardware_slowdown|xid|sxid|kernel_fault|fabric_not_ready",job=%q,instance=%q,gpu=%q,unit=%q}` $labels.job $labels.instance $labels.gpu $labels.unit | query }}{{ "{{" }} .Labels.message }} {{ "{{" }} else }}The node does not list it at the moment.{{ "{{" }} end }}'
+            cause: '{{ "{{" }} $codes := reReplaceAll (print ".*" $labels.fault "=([^ ]+).*") "$1" "GpuNodeSystemdUnavailable=systemd_unavailable GpuNodeNvidiaSmiFailing=nvidia_smi_failed GpuNodeCommandStuck=command_stuck GpuNodeUnitDown=unit_unhealthy GpuNodeUnitStuckStarting=unit_unhealthy GpuNodeUnitCrashLooping=unit_crash_looping GpuMissing=gpu_missing GpuNeedsRecovery=gpu_needs_recovery GpuConfidentialNotReady=gpu_not_ready GpuUncorrectableEccErrors=memory_error GpuRowRemapFailed=remap_failed GpuAtThermalLimit=thermal_limit GpuHardwareSlowdown=hardware_slowdown GpuXidCritical=xid GpuSwitchFatalError=sxid GpuNodeKernelFault=kernel_fault GpuFabricNotReady=fabric_not_ready" }}{{ "{{" }} range printf `gpunode_problem{job=%q,instance=%q,gpu=%q,unit=%q,code=~%q}` $labels.job $labels.instance $labels.gpu $labels.unit $codes | query }}{{ "{{" }} .Labels.message }} {{ "{{" }} else }}The node does not list it at the moment.{{ "{{" }} end }}'
             remedy: Stop any rollout to these nodes and undo it, then follow the runbook of the alert that the fault label names.
             runbook: docs/runbooks.md#gpufleetfault
             runbook_url: '{{ "{{" }} or $externalLabels.runbook_base "docs/runbooks.md" }}#gpufleetfault'

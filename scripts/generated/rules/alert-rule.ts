@@ -16,7 +16,7 @@ export function alertRule(alert: Alert, { comment, expr, description, cause, rem
     comment,
     alert: alert.alert,
     expr,
-    for: duration(alert.waitSeconds),
+    for: alert.waitSeconds > 0 ? duration(alert.waitSeconds) : undefined,
     labels: { severity: alert.severity },
     annotations: {
       summary: alert.summary,

@@ -3,7 +3,6 @@ import { COLLECTION_LIMITS } from '../../../src/health/catalogue/collection.js';
 import { HEAT_LIMITS } from '../../../src/health/catalogue/heat.js';
 import { USAGE_LIMITS } from '../../../src/health/catalogue/usage.js';
 import { COLLECTOR_NAMES, COLLECTORS } from '../../../src/model/collectors.js';
-import { QUICK_RESTARTS, WITHOUT_LIMIT } from './shortlists.js';
 import { firing, inWords, oneOf, onNode } from './syntax.js';
 
 export interface Condition {
@@ -19,8 +18,13 @@ const { headroom, celsius } = HEAT_LIMITS;
 const { slowSeconds, stuckSeconds } = COLLECTION_LIMITS;
 const { freeDisk, availableMemory, idleSeconds } = USAGE_LIMITS;
 
-export const UNHEALTHY_UNIT =
-  '(gpunode_unit_active == 0 or gpunode_unit_loaded == 0) unless gpunode_unit_at_rest unless gpunode_unit_required == 0';
+/** A label picks out the few units that are not loaded, where gpunode_unit_loaded == 0 would read every unit. */
+const NOT_LOADED =
+  'max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"})';
+export const UNHEALTHY_UNIT = [
+  `(gpunode_unit_active == 0 or ${NOT_LOADED})`,
+  'unless gpunode_unit_at_rest unless gpunode_unit_required == 0',
+];
 
 const FATAL = 'action=~"reset_gpu|reboot_node"';
 const LESSER = 'action=~"check_hardware|unknown"';
@@ -30,7 +34,7 @@ const OWN_PACE = COLLECTOR_NAMES.filter((name) => !COLLECTORS[name].needsGpu && 
 const heat = (degreesLeft: number, degrees: number): Condition => ({
   expr: [
     `gpunode_gpu_temp_headroom_celsius <= ${degreesLeft} unless ignoring (reason) gpunode_gpu_heat_excused`,
-    `or ${onNode('gpu')} ${WITHOUT_LIMIT} >= ${degrees}`,
+    `or gpunode_gpu_temp_without_limit_celsius >= ${degrees}`,
   ],
   threshold: `${degreesLeft} °C of headroom or less, or ${degrees} °C on a card that reports no limit.`,
 });
@@ -53,7 +57,7 @@ export const CONDITIONS: Record<string, Condition> = {
   GpuNodeUnitDown: {
     comment: 'A start puts off the page, but does not end one.',
     expr: [
-      UNHEALTHY_UNIT,
+      ...UNHEALTHY_UNIT,
       `unless (gpunode_unit_starting == 1 unless ${onNode('unit')} ${firing('GpuNodeUnitDown')})`,
     ],
   },
@@ -62,14 +66,6 @@ export const CONDITIONS: Record<string, Condition> = {
     expr: [
       `gpunode_unit_starting and ${onNode('unit')} gpunode_problem{code="unit_unhealthy",level="degraded"}`,
       `unless ${onNode('unit')} ${firing('GpuNodeUnitDown')}`,
-    ],
-  },
-  GpuNodeUnitCrashLooping: {
-    remembers: true,
-    comment: 'The second line is for exporters before 0.3.0, which have no gpunode_ready and find no loops.',
-    expr: [
-      'max without (level, code, subject, message) (gpunode_problem{code="unit_crash_looping"})',
-      `or ${onNode('unit')} ${QUICK_RESTARTS} unless ${onNode('unit')} gpunode_unit_required == 0 unless ${onNode()} gpunode_ready`,
     ],
   },
 
@@ -91,12 +87,13 @@ export const CONDITIONS: Record<string, Condition> = {
   GpuThermalHeadroomLow: heat(headroom.low, celsius.warm),
   GpuMemoryHot: {
     expr: [
-      `gpunode_gpu_mem_temp_celsius >= gpunode_gpu_mem_temp_limit_celsius - ${headroom.low}`,
+      `gpunode_gpu_mem_temp_headroom_celsius <= ${headroom.low}`,
       `or gpunode_gpu_mem_temp_celsius >= ${celsius.memory} unless gpunode_gpu_mem_temp_limit_celsius`,
     ],
     threshold: `within ${headroom.low} °C of that limit, or ${celsius.memory} °C on a card that reports no limit.`,
   },
 
+  GpuNvlinkDown: { expr: ['gpunode_gpu_nvlink_lost == 1'] },
   GpuNodeIbPortDown: {
     remembers: true,
     comment: 'A reboot makes the exporter forget that the port was up, and mends no cable.',

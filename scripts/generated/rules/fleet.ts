@@ -1,8 +1,7 @@
 // Joins the pages of many nodes. Each of them gets a second alert, which silences its own page, and which
 // Alertmanager groups by job. A node that fails alone, or later, gets no such alert and pages by itself.
 import { FLEET_LIMITS } from '../../../src/health/catalogue/rules-only.js';
-import { NODE_PAGES } from './alerts.js';
-import { codeMatcher } from './holding.js';
+import { codesOf, NODE_PAGES } from './alerts.js';
 import { FAILED_SCRAPE, type RulesOnlyBody } from './scrapes.js';
 import {
   begun,
@@ -56,7 +55,13 @@ const OF_ONE_NODE = `severity="critical",${oneOf(
   'alertname',
   NODE_PAGES.map(({ alert }) => alert),
 )}`;
-const PAGING_CODES = codeMatcher({ entries: NODE_PAGES.flatMap(({ entries }) => entries) });
+
+/** A template has no maps, so a pattern looks up the codes of the fault. */
+const CODES_BY_PAGE = NODE_PAGES.map(({ alert, entries }) => `${alert}=${codesOf(entries).join('|')}`).join(
+  ' ',
+);
+const FIND_CODES = `{{ $codes := reReplaceAll (print ".*" $labels.fault "=([^ ]+).*") "$1" "${CODES_BY_PAGE}" }}`;
+const OWN_PROBLEMS = queried('gpunode_problem', { ...sameLabels('gpu', 'unit'), 'code=~%q': '$codes' });
 
 export const FLEET_ALERTS: Record<string, RulesOnlyBody> = {
   GpuNodesUnreachable: {
@@ -85,6 +90,6 @@ export const FLEET_ALERTS: Record<string, RulesOnlyBody> = {
     comment:
       'One for each page that several nodes got together, which Alertmanager joins into one. A node that gets it later is not among them, and pages by itself.',
     description: `${NODE} is one of ${nodes} or more nodes of ${label('job')} that raised ${label('fault')}{{ with $labels.unit }} for {{ . }}{{ end }} within minutes of each other.`,
-    cause: `{{ range ${queried('gpunode_problem', sameLabels('gpu', 'unit'), PAGING_CODES)} }}{{ .Labels.message }} {{ else }}The node does not list it at the moment.{{ end }}`,
+    cause: `${FIND_CODES}{{ range ${OWN_PROBLEMS} }}{{ .Labels.message }} {{ else }}The node does not list it at the moment.{{ end }}`,
   },
 };

@@ -13,6 +13,8 @@ import { begun, duration, firing, indented, oneOf, onNode, type Rule } from './s
 const lastWords = (note: string) => note.slice(0, -1).split(' ').slice(-2).join(' ');
 const FOUND_NOW = `message!~".*(${[STATE_NOTES.unseen, STATE_NOTES.gone].map(lastWords).join('|')})[.]"`;
 
+const HOLDING = '# The rest only holds an alert that has begun, over a gap or a short recovery.';
+
 /** Each file has its own, since operators keep a file that they have edited and replace the others. */
 export const heldSeries = (file: File): string => `problem:gpunode_${file.replace('gpu-', '')}:held`;
 
@@ -54,5 +56,5 @@ export function holdingLines(alert: Alert, { threshold, remembers }: Condition):
   const found = alert.entries.every(({ degrades }) => degrades) ? 'level="degraded"' : FOUND_NOW;
   const overruled = threshold || rivalOf(alert) ? [`  unless ${same} gpunode_problem{${code},${found}}`] : [];
   const whileDown = threshold || remembers ? [`${itself} and ${onNode()} up == 0`] : [];
-  return [whileHeld, ...overruled, ...whileDown];
+  return [HOLDING, whileHeld, ...overruled, ...whileDown];
 }

@@ -2,14 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { alertRule } from './alert-rule.js';
 import { ALERTS, FILES, type Alert, type File } from './alerts.js';
-import { CONDITIONS } from './conditions.js';
 import { FLEET_ALERTS } from './fleet.js';
 import { heldRule } from './holding.js';
 import { withInhibitions } from './inhibitions.js';
+import { FOR_OLD_DASHBOARDS } from './old-dashboards.js';
 import { problemRule } from './problems.js';
 import { withAlertSections } from './runbooks.js';
 import { SCRAPE_ALERTS } from './scrapes.js';
-import { SHORTLISTS } from './shortlists.js';
 import { ruleFile, type Rule } from './syntax.js';
 import { VERDICT } from './verdict.js';
 
@@ -26,19 +25,16 @@ function alertFile(name: File): string {
   const alerts = ALERTS.filter(({ file }) => file === name);
   const problems = alerts.filter(({ entries }) => entries.length > 0);
   const rules = [
-    ...(SHORTLISTS[name] ?? []),
     ...alerts.filter((alert) => !problems.includes(alert)).flatMap(rulesOnly),
     ...(problems.length > 0 ? [heldRule(name, problems)] : []),
     ...problems.map(problemRule),
+    ...(name === 'units' ? FOR_OLD_DASHBOARDS : []),
   ];
   if (name === 'widespread') {
     const comment = `${FILES[name]}. The interval is short so that this alert reaches Alertmanager within its group_wait.`;
     return ruleFile({ name, comment, interval: '15s', rules });
   }
-  const holding = problems.some(({ alert }) => alert in CONDITIONS)
-    ? ` An alert's condition comes first, and its "or on" lines with ALERTS only hold it.`
-    : '';
-  return ruleFile({ name, comment: `${FILES[name]}.${holding}`, rules });
+  return ruleFile({ name, comment: `${FILES[name]}.`, rules });
 }
 
 /** By path. The last two are rewritten in part. */

@@ -1,7 +1,6 @@
 // Alerts about the scrape itself.
-import { SCRAPE_LIMITS } from '../../../src/health/catalogue/rules-only.js';
+import { NEEDED_EXPORTER, SCRAPE_LIMITS } from '../../../src/health/catalogue/rules-only.js';
 import type { Body } from './alert-rule.js';
-import { LAG_SECONDS, LAGGING } from './shortlists.js';
 import { duration, firing, inWords, label, NODE, onNode, queried, type Rule } from './syntax.js';
 import { UP } from './verdict.js';
 
@@ -15,6 +14,8 @@ export interface RulesOnlyBody extends Body {
 const { answeredShare, windowSeconds, staleSeconds } = SCRAPE_LIMITS;
 const WINDOW = `${UP}[${duration(windowSeconds)}]`;
 const FAILED_SHARE = `${Math.round((1 - answeredShare) * 100)}%`;
+/** Any other collector is either started with these, or fails and raises GpuNodeCollectorFailing first. */
+const LAST_SUCCESS = 'gpunode_collector_last_success_timestamp_seconds{collector=~"gpu|systemd"}';
 const LAST_SEEN = 'instance:gpunode_last_seen:timestamp_seconds';
 
 /** Prometheus keeps a scrape's error out of its series, so the time that it took is the only clue. */
@@ -41,7 +42,8 @@ export const SCRAPE_ALERTS: Record<string, RulesOnlyBody> = {
   GpuNodeCollectionStale: {
     comment: "The node's clock may be wrong, so its time is compared with itself.",
     expr: [
-      `last_over_time(${LAGGING}[3m]) == last_over_time(${LAGGING}[3m] offset ${duration(staleSeconds - LAG_SECONDS)})`,
+      `last_over_time(${LAST_SUCCESS}[3m])`,
+      `== last_over_time(${LAST_SUCCESS}[3m] offset ${duration(staleSeconds)})`,
     ],
     description: `The ${label('collector')} collector on ${NODE} has had no result for over ${inWords(staleSeconds)}.`,
     threshold: `no success for ${inWords(staleSeconds)}.`,
@@ -63,10 +65,9 @@ export const SCRAPE_ALERTS: Record<string, RulesOnlyBody> = {
       'No target has the job name in recording.yml or has answered as a GPU node, so a node that is down pages nobody.',
   },
   GpuFleetExporterOutdated: {
-    comment: 'Exporters before 0.3.0 have no gpunode_ready.',
     expr: [
-      `count by (job) (group by (job, instance) (last_over_time(gpunode_build_info[3m])) unless ${onNode()} last_over_time(gpunode_ready[3m]))`,
+      `count by (job) (group by (job, instance) (last_over_time(gpunode_build_info{version=~"${NEEDED_EXPORTER.older}"}[3m])))`,
     ],
-    description: `{{ $value }} node(s) of ${label('job')} run an exporter older than 0.3.0. Their pages work, but some of their tickets cannot fire.`,
+    description: `{{ $value }} node(s) of ${label('job')} run an exporter older than ${NEEDED_EXPORTER.version}, so some of their pages and tickets cannot fire.`,
   },
 };

@@ -92,7 +92,7 @@ const SUBJECTS: Record<string, Subject> = {
 
   GpuFabricNotReady: gpu('has not completed its fabric registration, so CUDA cannot start on it.'),
   GpuFabricUnhealthy: gpu('reports an unhealthy or degraded fabric.'),
-  GpuNvlinkDown: gpu('has an NVLink that is down.'),
+  GpuNvlinkDown: gpu('has lost {{ with $labels.link }}NVLink {{ . }}{{ else }}an NVLink{{ end }}.'),
   GpuNvlinkErrorsRising: gpu('has a noisy NVLink.'),
   GpuPcieReplaysRising: gpu('has more PCIe replays than its link allows.'),
   GpuPcieLinkNarrowed: gpu('runs on fewer PCIe lanes than it had.'),

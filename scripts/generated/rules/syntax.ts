@@ -23,7 +23,7 @@ export const firing = (alert: string): string => `ALERTS{alertname="${alert}",al
 export const label = (name: string): string => `{{ $labels.${name} }}`;
 export const NODE = label('instance');
 
-/** Matchers for printf, each with the label of the alert that fills it in. */
+/** Matchers for printf, each with the label of the alert, or the template's $variable, that fills it in. */
 export type Filters = Record<string, string>;
 export const sameLabels = (...labels: string[]): Filters =>
   Object.fromEntries(labels.map((name) => [`${name}=%q`, name]));
@@ -31,7 +31,7 @@ export const sameLabels = (...labels: string[]): Filters =>
 /** A template's pipeline that gives a selector of `metric` on the alert's node. */
 export function selected(metric: string, filters: Filters, ...matchers: string[]): string {
   const all = { ...sameLabels('job', 'instance'), ...filters };
-  const values = Object.values(all).map((name) => `$labels.${name}`);
+  const values = Object.values(all).map((name) => (name.startsWith('$') ? name : `$labels.${name}`));
   return `printf \`${metric}{${[...matchers, ...Object.keys(all)].join(',')}}\` ${values.join(' ')}`;
 }
 
@@ -44,7 +44,7 @@ export interface Rule {
   alert?: string;
   /** Its lines. */
   expr: string[];
-  for?: string;
+  for?: string | undefined;
   labels?: Record<string, string>;
   annotations?: Record<string, string | undefined>;
 }

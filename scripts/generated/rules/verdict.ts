@@ -1,8 +1,9 @@
 // The recorded series that the manual offers: whether each node is ok, and if not, why.
 import { REASON_CODES } from '../../../src/health/catalogue/index.js';
 import { UNHEALTHY_UNIT } from './conditions.js';
-import { onNode, type Rule } from './syntax.js';
+import { indented, onNode, type Rule } from './syntax.js';
 
+const JOB = 'gpu-node-exporter';
 export const UP = 'instance:gpunode_up:max';
 const DEGRADED = 'instance_reason:gpunode_degraded:max';
 
@@ -16,8 +17,9 @@ const FROM_GAUGES: Record<string, string[]> = {
   systemd_unavailable: failed('systemd'),
   nvidia_smi_failed: failed('gpu'),
   unit_unhealthy: [
-    `group without (unit, service_id) (${UNHEALTHY_UNIT})`,
-    'or 0 * max without (collector) (gpunode_collector_success{collector="systemd"} == 1)',
+    'group without (unit, service_id) (',
+    ...indented(UNHEALTHY_UNIT),
+    ') or 0 * max without (collector) (gpunode_collector_success{collector="systemd"} == 1)',
   ],
   gpu_missing: [
     'group without (gpu, uuid) (gpunode_gpu_up == 0)',
@@ -39,12 +41,12 @@ const fromTheNode = (code: string) => [
 export const VERDICT: Rule[] = [
   {
     comment:
-      'The one place that names the scrape job. Under any other name, a target counts once it has answered as a GPU node.',
+      'The one rule that names the scrape job. Under any other name, a target counts once it has answered as a GPU node.',
     record: UP,
     expr: [
-      'up{job="gpu-node-exporter"}',
+      `up{job="${JOB}"}`,
       `or up and ${onNode()} gpunode_build_info`,
-      `or up == 0 and ${onNode()} last_over_time(${UP}[1h])`,
+      `or up == 0 and ${onNode()} last_over_time(${UP}{job!="${JOB}"}[1h])`,
     ],
   },
   ...['exporter_down', ...REASON_CODES].map((reason) => ({
@@ -52,5 +54,5 @@ export const VERDICT: Rule[] = [
     expr: FROM_GAUGES[reason] ?? fromTheNode(reason),
     labels: { reason },
   })),
-  { record: 'instance:gpunode_ok:min', expr: [`min without (reason) (1 - ${DEGRADED})`] },
+  { record: 'instance:gpunode_ok:min', expr: [`1 - max without (reason) (${DEGRADED})`] },
 ];

@@ -21,6 +21,9 @@ export const SCRAPE_LIMITS = {
   staleSeconds: 10 * MINUTE,
 };
 
+/** The first version that has every series which the rules read, and a pattern for those before it. */
+export const NEEDED_EXPORTER = { version: '0.4.0', older: '0[.][0-3][.].*' };
+
 export const RULES_ONLY: RulesOnlyEntry[] = [
   {
     alert: 'GpuNodeExporterDown',
@@ -81,6 +84,6 @@ export const RULES_ONLY: RulesOnlyEntry[] = [
     severity: 'warning',
     waitSeconds: 5 * MINUTE,
     summary: 'Some exporters are too old for these rules.',
-    remedy: 'Upgrade gpu-node-exporter to 0.3.0 or later on those nodes.',
+    remedy: `Upgrade gpu-node-exporter to ${NEEDED_EXPORTER.version} or later on those nodes.`,
   },
 ];

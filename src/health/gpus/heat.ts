@@ -1,4 +1,4 @@
-import type { Gpu } from '../../model/gpu.js';
+import { memoryHeadroom, type Gpu } from '../../model/gpu.js';
 import { HEAT_LIMITS } from '../catalogue/heat.js';
 
 const { headroom: HEADROOM, celsius: FIXED_CELSIUS } = HEAT_LIMITS;
@@ -37,5 +37,8 @@ export function heatOf(gpu: Gpu): 'at_limit' | 'near_limit' | undefined {
   return isNear ? 'near_limit' : undefined;
 }
 
-export const hasHotMemory = ({ temperature: { memory = 0, memoryLimit } }: Gpu): boolean =>
-  memory >= (memoryLimit === undefined ? FIXED_CELSIUS.memory : memoryLimit - HEADROOM.low);
+export function hasHotMemory(gpu: Gpu): boolean {
+  const { memory = 0 } = gpu.temperature;
+  const headroom = memoryHeadroom(gpu);
+  return headroom === undefined ? memory >= FIXED_CELSIUS.memory : headroom <= HEADROOM.low;
+}

@@ -52,17 +52,19 @@ export const nvlinkState = check({
         card && !card.modes.mig && !entry.unreadable ? [[card, linksUp(entry).length] as const] : [],
       ),
     );
-    const problems = all.flatMap(({ entry, card, wereUp }) => {
-      const lost = entry.links.filter(({ link, up }) => !up && wereUp.includes(link)).map(({ link }) => link);
-      if (lost.length > 0)
-        return gpuFinding('nvlink_down', card ?? entry.gpu, `has lost NVLink ${lost.join(', ')}.`);
+    const losses = all.flatMap(({ entry, card, wereUp }) => {
+      const gpu = card ?? entry.gpu;
+      const links = entry.links
+        .filter(({ link, up }) => !up && wereUp.includes(link))
+        .map(({ link }) => link);
+      if (links.length > 0) return { gpu, links, words: `has lost NVLink ${links.join(', ')}.` };
       if (!card || !isBehind(card, counts)) return [];
-      const words = `has ${linksUp(entry).length} NVLinks up, fewer than its neighbours.`;
-      return gpuFinding('nvlink_down', card, words);
+      return { gpu, links, words: `has ${linksUp(entry).length} NVLinks up, fewer than its neighbours.` };
     });
     return {
       past: Object.fromEntries(all.map(({ entry, wereUp }) => [gpuKey(entry.gpu), wereUp])),
-      problems,
+      problems: losses.map(({ gpu, words }) => gpuFinding('nvlink_down', gpu, words)),
+      facts: { lostNvlinks: losses },
       unseen: all.filter(({ entry }) => entry.unreadable).map(({ entry }) => subjectOf(entry.gpu)),
     };
   },
