@@ -23,8 +23,8 @@ groups:
       - record: instance_reason:gpunode_degraded:max
         expr: |-
           group without (unit, service_id) (
-            (gpunode_unit_active == 0 or max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
-            unless gpunode_unit_at_rest unless gpunode_unit_required == 0
+            (gpunode_unit_active == 0 or on (job, instance, unit) max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
+            unless on (job, instance, unit) (gpunode_unit_at_rest or gpunode_unit_required == 0)
           ) or 0 * max without (collector) (gpunode_collector_success{collector="systemd"} == 1)
         labels: { reason: unit_unhealthy }
 

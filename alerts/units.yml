@@ -19,8 +19,8 @@ groups:
       # A start puts off the page, but does not end one.
       - alert: GpuNodeUnitDown
         expr: |-
-          (gpunode_unit_active == 0 or max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
-          unless gpunode_unit_at_rest unless gpunode_unit_required == 0
+          (gpunode_unit_active == 0 or on (job, instance, unit) max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
+          unless on (job, instance, unit) (gpunode_unit_at_rest or gpunode_unit_required == 0)
           unless (gpunode_unit_starting == 1 unless on (job, instance, unit) ALERTS{alertname="GpuNodeUnitDown",alertstate="firing"})
           # The rest only holds an alert that has begun, over a gap or a short recovery.
           or on (job, instance, unit) max without (alertstate) (ALERTS{alertname="GpuNodeUnitDown"}) and on (job, instance, unit) problem:gpunode_units:held{code="unit_unhealthy"}

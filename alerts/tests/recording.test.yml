@@ -84,3 +84,22 @@ tests:
           - { labels: '{instance="ok",reason="gpu_needs_recovery"}', value: 0 }
           - { labels: '{instance="blind",reason="systemd_unavailable"}', value: 1 }
           - { labels: '{instance="blind",reason="nvidia_smi_failed"}', value: 1 }
+
+  - name: a target label with the name of one of the exporter's own does not make an optional unit count
+    interval: 1m
+    input_series:
+      - {
+          series: 'gpunode_collector_success{instance="a",description="lab",collector="systemd"}',
+          values: 1x5,
+        }
+      - { series: 'gpunode_unit_required{instance="a",description="lab",unit="o"}', values: 0x5 }
+      - { series: 'gpunode_unit_active{instance="a",description="lab",unit="o"}', values: 0x5 }
+      - {
+          series: 'gpunode_unit_info{instance="a",description="lab",unit="o",exported_description="O",load_state="not-found"}',
+          values: 1x5,
+        }
+    promql_expr_test:
+      - expr: instance:gpunode_ok:min * 1
+        eval_time: 2m
+        exp_samples:
+          - { labels: '{instance="a",description="lab"}', value: 1 }

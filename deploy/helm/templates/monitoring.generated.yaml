@@ -748,8 +748,8 @@ spec:
         - record: instance_reason:gpunode_degraded:max
           expr: |-
             group without (unit, service_id) (
-              (gpunode_unit_active == 0 or max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
-              unless gpunode_unit_at_rest unless gpunode_unit_required == 0
+              (gpunode_unit_active == 0 or on (job, instance, unit) max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
+              unless on (job, instance, unit) (gpunode_unit_at_rest or gpunode_unit_required == 0)
             ) or 0 * max without (collector) (gpunode_collector_success{collector="systemd"} == 1)
           labels:
             reason: unit_unhealthy
@@ -796,8 +796,8 @@ spec:
             ) or on (job, instance, code, subject) problem:gpunode_units:held and on (job, instance) up == 0
         - alert: GpuNodeUnitDown
           expr: |-
-            (gpunode_unit_active == 0 or max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
-            unless gpunode_unit_at_rest unless gpunode_unit_required == 0
+            (gpunode_unit_active == 0 or on (job, instance, unit) max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"}))
+            unless on (job, instance, unit) (gpunode_unit_at_rest or gpunode_unit_required == 0)
             unless (gpunode_unit_starting == 1 unless on (job, instance, unit) ALERTS{alertname="GpuNodeUnitDown",alertstate="firing"})
             # The rest only holds an alert that has begun, over a gap or a short recovery.
             or on (job, instance, unit) max without (alertstate) (ALERTS{alertname="GpuNodeUnitDown"}) and on (job, instance, unit) problem:gpunode_units:held{code="unit_unhealthy"}

@@ -22,8 +22,8 @@ const { freeDisk, availableMemory, idleSeconds } = USAGE_LIMITS;
 const NOT_LOADED =
   'max without (description, load_state, sub_state, result) (gpunode_unit_info{load_state!="loaded"})';
 export const UNHEALTHY_UNIT = [
-  `(gpunode_unit_active == 0 or ${NOT_LOADED})`,
-  'unless gpunode_unit_at_rest unless gpunode_unit_required == 0',
+  `(gpunode_unit_active == 0 or ${onNode('unit')} ${NOT_LOADED})`,
+  `unless ${onNode('unit')} (gpunode_unit_at_rest or gpunode_unit_required == 0)`,
 ];
 
 const FATAL = 'action=~"reset_gpu|reboot_node"';
