@@ -39,7 +39,7 @@ describe('the rules', () => {
     expect(rules.filter(({ record }) => record).length).toBeLessThanOrEqual(40);
   });
 
-  it("begin a node's alert from its own series, so that no other rule need be looked up", () => {
+  it("let the alert of a node's problem read no recorded series but what is held", () => {
     const ofProblems = alerts.filter(({ expr }) => expr.includes(':held'));
     expect(ofProblems.length).toBeGreaterThan(alerts.length / 2);
     for (const { alert, expr } of ofProblems)

@@ -16,9 +16,7 @@ const problemsOf = async ({ monitor }) =>
     .filter(({ code }) => code === 'nvlink_down')
     .map(({ message }) => message.replace(/ \(.*?\)/, ''));
 const lostLinks = async (node) =>
-  (await node.scrape()).samples
-    .filter(({ name }) => name === 'gpu_nvlink_lost')
-    .map(({ labels: { gpu, link = '' } }) => `${gpu}/${link}`);
+  (await node.scrape()).all('gpu_nvlink_lost').map(({ labels: { gpu, link = '' } }) => `${gpu}/${link}`);
 
 for (const driver of DRIVERS) {
   suiteNeeding([`nvidia-smi ${driver}`], `NVLink on driver ${driver}`, () => {
